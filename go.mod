@@ -1,0 +1,3 @@
+module github.com/riskset/riskset
+
+go 1.26.0
