@@ -1,6 +1,7 @@
 package stats
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -91,12 +92,14 @@ func (s *Sample) RiskTable() *RiskTable {
 	return table
 }
 
-// Index is the last row at or before time t, or −1.
-func (r *RiskTable) Index(t float64) int { return countUpTo(r.Time, t) - 1 }
+// Index is the last row at or before time t, give or take rounding error, or −1.
+func (r *RiskTable) Index(t float64) int { return lastAt(r.Time, t) }
+
+func lastAt(times []float64, t float64) int { return countUpTo(times, t+math.Abs(t)*roundingError) - 1 }
 
 // AtRiskAt counts the subjects with Entry < t ≤ Time.
 func (r *RiskTable) AtRiskAt(t float64) float64 {
-	i, _ := slices.BinarySearch(r.Time, t)
+	i, _ := slices.BinarySearch(r.Time, t-math.Abs(t)*roundingError)
 	if i == len(r.Time) {
 		return 0
 	}

@@ -10,6 +10,9 @@ import (
 // tolerance is √ε: the gap under which two times, or two probabilities, are one.
 const tolerance = 1.4901161193847656e-8
 
+// roundingError is the relative slack with which a time that is asked for finds its row.
+const roundingError = 1e-14
+
 // mergeNearTies undoes rounding error, such as 0.1 + 0.2 against 0.3, across all columns of times.
 func (s *Sample) mergeNearTies() {
 	if s.Entry == nil && s.Right == nil {
