@@ -97,7 +97,7 @@ func Fit(ctx context.Context, s *stats.Sample, covariates stats.Covariates, opti
 	units := newton.Units{Linear: data.x.Unscale(false, 0)}
 	result, err := newton.Maximise(ctx, current.objective(ctx), make([]float64, data.x.Cols), newton.Options{
 		Units:   units,
-		Escaped: func([]float64) bool { return current.nearOverflow() },
+		Escaped: func([]float64) bool { return current.outOfRange() },
 	})
 	if err != nil {
 		return nil, err
@@ -106,7 +106,7 @@ func Fit(ctx context.Context, s *stats.Sample, covariates stats.Covariates, opti
 		sample: s, fitted: current, covariance: result.WorkingCovariance, inverse: result.WorkingCovariance}
 	m.scoreTest = newTest(floats.Dot(m.Iterations[0].Score, m.Iterations[0].Step), len(m.Kept))
 	if m.Stop == stats.NoMaximum {
-		m.markRunaways(result.Working)
+		m.markRunaways()
 	}
 	if options.Ties == Exact {
 		m.fitted = newSums(data, Breslow)
@@ -143,11 +143,11 @@ func withoutAliased(ctx context.Context, data *layout, ties Ties) *sums {
 
 // markRunaways names the estimates that drove the hazard ratios to the edge of floating point.
 // That happens before the likelihood levels off when a continuous covariate orders the events.
-func (m *Model) markRunaways(working []float64) {
+func (m *Model) markRunaways() {
 	m.Stop = stats.Unbounded
-	largest := floats.Norm(working, math.Inf(1))
-	for j, beta := range working {
-		m.Unbounded[j] = math.Abs(beta) > largest/10
+	step := floats.MulTo(make([]float64, len(m.Kept)), m.Iterations[max(0, len(m.Iterations)-2)].Step, m.fitted.x.Scale)
+	for j := range step {
+		m.Unbounded[j] = math.Abs(step[j]) > floats.Norm(step, math.Inf(1))/50
 	}
 }
 

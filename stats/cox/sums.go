@@ -227,8 +227,18 @@ func gram(ctx context.Context, m *design.Matrix, rows int, weight func(row int) 
 	})
 }
 
-// nearOverflow reports a risk set whose sum is within e¹⁰⁰ or so of the limits of floating point.
-func (s *sums) nearOverflow() bool {
-	const limit = 1e260
-	return slices.ContainsFunc(s.terms, func(t setTerms) bool { return t.sum > limit || t.sum < 1/limit })
+// outOfRange reports risk sets whose sums are near the limits of floating point, or, where
+// rows must be taken out of running totals again, too far apart for the digits of a total.
+func (s *sums) outOfRange() bool {
+	const largest, furthestApart = 1e260, 1e24
+	for _, st := range s.strata {
+		low, high := largest, 1/largest
+		for _, terms := range s.terms[st.firstSet:st.endSet] {
+			low, high = min(low, terms.sum), max(high, terms.sum)
+		}
+		if high > largest || low < 1/largest || s.joiners != nil && high > low*furthestApart {
+			return true
+		}
+	}
+	return false
 }
