@@ -1,0 +1,182 @@
+package delimited
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/riskset/riskset/datasets/internal/cell"
+	"github.com/riskset/riskset/datasets/internal/parallel"
+	"github.com/riskset/riskset/datasets/internal/table"
+)
+
+// A sink receives one column, as numbers or as codes. With neither, the column is passed over.
+type sink struct {
+	numbers []float64
+	codes   []int32
+	// dictionaries has one for each chunk.
+	dictionaries []table.Dictionary
+	// notNumbers is set when a cell turns out to be no plain number.
+	notNumbers atomic.Bool
+}
+
+// Columns parses the columns at the given distinct places, in one pass. A column of plain
+// numbers comes as Numbers; any other comes as text, for the caller to look into.
+func (f *File) Columns(ctx context.Context, places []int) ([]table.Column, error) {
+	sinks := make([]sink, len(f.Names))
+	for _, i := range places {
+		if slices.ContainsFunc(f.Sample(i), func(text string) bool { _, ok := f.number(text); return !ok }) {
+			f.receiveText(&sinks[i])
+		} else {
+			sinks[i].numbers = make([]float64, f.Rows)
+		}
+	}
+	if err := f.parse(ctx, sinks); err != nil {
+		return nil, err
+	}
+	again, needed := make([]sink, len(sinks)), false
+	for _, i := range places {
+		if sinks[i].notNumbers.Load() {
+			f.receiveText(&again[i])
+			needed = true
+		}
+	}
+	if needed {
+		if err := f.parse(ctx, again); err != nil {
+			return nil, err
+		}
+	}
+	columns := make([]table.Column, len(places))
+	for k, i := range places {
+		s := &sinks[i]
+		if s.notNumbers.Load() {
+			s = &again[i]
+		}
+		columns[k] = table.Column{Numbers: s.numbers, Codes: s.codes}
+		if s.codes != nil {
+			var err error
+			if columns[k].Levels, err = f.mergeLevels(ctx, s); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return columns, nil
+}
+
+func (f *File) receiveText(s *sink) {
+	s.codes, s.dictionaries = make([]int32, f.Rows), make([]table.Dictionary, len(f.chunks))
+}
+
+// plainMark is the decimal mark that needs no second thought. Where none is sure it is a digit,
+// which cell.Leading never takes for a mark, so that only whole numbers pass.
+func (f *File) plainMark() byte {
+	switch {
+	case f.Mark != 0 && f.Mark != f.separator:
+		return f.Mark
+	case f.Mark == 0 && f.separator == ',':
+		return cell.Point
+	}
+	return '0'
+}
+
+// number reads a cell that is blank, or a number whatever the rest of its column holds.
+func (f *File) number(text string) (float64, bool) {
+	if cell.Missing(text) {
+		return math.NaN(), true
+	}
+	mark := f.plainMark()
+	for i := range len(text) {
+		if c := text[i]; (c == cell.Point || c == cell.Comma) && c != mark {
+			return 0, false
+		}
+	}
+	if mark != cell.Comma {
+		mark = cell.Point
+	}
+	return cell.Number(text, mark)
+}
+
+func (f *File) parse(ctx context.Context, sinks []sink) error {
+	return parallel.Each(ctx, len(f.chunks), func(i int) error {
+		row := f.chunks[i].firstRow
+		for _, r := range f.chunks[i].runs {
+			var err error
+			if row, err = f.parseRun(r, i, row, sinks); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// parseRun is the reader's inner loop. It returns the row after the run's last.
+func (f *File) parseRun(r run, chunk, row int, sinks []sink) (int, error) {
+	data, separator, mark := f.data, f.separator, f.plainMark()
+	for at := r.start; at < r.end; row++ {
+		start := at
+		for i := range sinks {
+			s := &sinks[i]
+			if s.numbers != nil {
+				value, end, ok := cell.Leading(data, at, mark)
+				if data[end] == '\r' {
+					end++
+				}
+				if c := data[end]; ok && (c == separator || c == '\n') {
+					s.numbers[row] = value
+					at = f.after(end)
+					continue
+				}
+			}
+			text, end := f.field(at)
+			at = f.after(end)
+			if s.codes != nil {
+				s.codes[row] = s.dictionaries[chunk].Code(text)
+			} else if s.numbers != nil && !s.notNumbers.Load() {
+				var ok bool
+				if s.numbers[row], ok = f.number(string(text)); !ok {
+					s.notNumbers.Store(true)
+				}
+			}
+		}
+		if data[at] != '\n' {
+			rest, _ := f.measure(at) // index has checked the quotes
+			if rest.width > 0 {
+				return 0, &lineError{f, start, f.raggedError(len(sinks) + rest.width)}
+			}
+			at = rest.next - 1
+		}
+		at++
+	}
+	return row, nil
+}
+
+// after steps over a separator but stays on a newline, so that a short row's missing fields are empty.
+func (f *File) after(end int) int {
+	if f.data[end] == '\n' {
+		return end
+	}
+	return end + 1
+}
+
+// mergeLevels gives all chunks one numbering.
+func (f *File) mergeLevels(ctx context.Context, s *sink) ([]string, error) {
+	var all table.Dictionary
+	renumber := make([][]int32, len(f.chunks))
+	for i := range s.dictionaries {
+		for _, level := range s.dictionaries[i].Levels {
+			renumber[i] = append(renumber[i], all.Intern(level))
+		}
+		s.dictionaries[i] = table.Dictionary{}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	return all.Levels, parallel.Each(ctx, len(f.chunks), func(i int) error {
+		codes := s.codes[f.chunks[i].firstRow:][:f.chunks[i].rows]
+		for row, code := range codes {
+			codes[row] = renumber[i][code]
+		}
+		return nil
+	})
+}

@@ -1,0 +1,96 @@
+// Package table is what every format's reader hands back, and the limits that all of them keep.
+package table
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Limits on input, all well above real use.
+const (
+	MaxLine     = 4 << 20 // bytes in a line of text
+	MaxColumns  = 50_000
+	MaxRows     = 50_000_000
+	MaxFile     = 4 << 30 // bytes in a file on disk
+	MaxUnpacked = 1 << 30 // bytes from a stream, or out of a compressed file
+)
+
+// ErrCorrupt reports a file that breaks its format's rules or stops early.
+var ErrCorrupt = errors.New("the file is cut short or damaged; copy or export it again")
+
+// ErrTooLarge reports a stream or a compressed file past MaxUnpacked.
+var ErrTooLarge = fmt.Errorf("the data pass the limit of %d GiB for streams and compressed files; save the columns you need as a plain CSV file", MaxUnpacked>>30)
+
+// ErrLongLine reports a line past MaxLine.
+var ErrLongLine = fmt.Errorf("a line is longer than the limit of %d MiB; check that this is a table with one row to a line", MaxLine>>20)
+
+// CheckSize refuses a table with too many rows or columns.
+func CheckSize(rows, columns int) error {
+	switch {
+	case rows < 0 || columns < 0:
+		return ErrCorrupt
+	case rows > MaxRows:
+		return fmt.Errorf("there are more rows than the limit of %d million; count equal rows and use --weights", MaxRows/1_000_000)
+	case columns > MaxColumns:
+		return fmt.Errorf("there are more columns than the limit of %d; save only those you need", MaxColumns)
+	}
+	return nil
+}
+
+// A Column is a variable as its file stores it: either Numbers, or Codes and Levels.
+// Its text has not been cleaned.
+type Column struct {
+	Name, Label string
+
+	// Numbers has NaN for missing. With IsDate they are days since 1970-01-01.
+	Numbers []float64
+	IsDate  bool
+	// ValueLabels name some or all of the Numbers.
+	ValueLabels map[float64]string
+
+	// Codes index Levels; −1 is missing.
+	Codes  []int32
+	Levels []string
+	// IsFactor says that the file declares the Levels and their order.
+	IsFactor bool
+}
+
+// A Dictionary numbers distinct texts in order of first appearance. Its zero value is ready.
+type Dictionary struct {
+	Levels []string
+	codes  map[string]int32
+	// recent holds code+1 by a cheap hash, which spares most cells the map.
+	recent [64]int32
+}
+
+// Code returns the number of text, which it does not keep.
+func (d *Dictionary) Code(text []byte) int32 {
+	slot := len(text)
+	if slot > 0 {
+		slot += int(text[0])*5 + int(text[slot-1])*3
+	}
+	slot &= len(d.recent) - 1
+	if code := d.recent[slot] - 1; code >= 0 && d.Levels[code] == string(text) {
+		return code
+	}
+	code, known := d.codes[string(text)]
+	if !known {
+		code = d.Intern(string(text))
+	}
+	d.recent[slot] = code + 1
+	return code
+}
+
+// Intern is Code for a string.
+func (d *Dictionary) Intern(text string) int32 {
+	code, known := d.codes[text]
+	if !known {
+		if d.codes == nil {
+			d.codes = map[string]int32{}
+		}
+		code = int32(len(d.Levels))
+		d.codes[text] = code
+		d.Levels = append(d.Levels, text)
+	}
+	return code
+}

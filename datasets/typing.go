@@ -1,0 +1,200 @@
+package datasets
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/riskset/riskset/datasets/internal/cell"
+	"github.com/riskset/riskset/datasets/internal/table"
+)
+
+// numberStyle is what is known of a file's decimal mark.
+type numberStyle struct {
+	// mark was given by the user, or proved by the file's first rows.
+	mark  byte
+	given bool
+	// separator is that of a text file. Semicolons and tabs are the company that 1.234 keeps
+	// where it means 1234.
+	separator byte
+}
+
+// typed settles what a column holds. It takes over raw's memory.
+func typed(raw table.Column, style numberStyle) *Column {
+	c := &Column{Name: raw.Name, Label: Clean(cell.Trim(raw.Label)), Values: raw.Numbers, mark: cell.Point}
+	switch {
+	case raw.IsDate:
+		c.Kind = Date
+	case raw.Codes == nil:
+		c.applyLabels(raw.ValueLabels)
+	case raw.IsFactor:
+		c.Kind, c.Factor = Text, Factor{raw.Codes, raw.Levels}
+		distinct(c.Levels)
+	default:
+		c.Kind, c.Factor = Text, tidy(raw.Codes, raw.Levels)
+		if !c.readNumbers(style) && !c.readDates() {
+			distinct(c.Levels)
+		}
+	}
+	return c
+}
+
+// applyLabels makes text of numbers that are mostly labelled. A label or two on a
+// measurement, such as 90 for "90 or older", leaves it a number.
+func (c *Column) applyLabels(labels map[float64]string) {
+	if len(labels) == 0 {
+		return
+	}
+	codes, values := rank(c.Values)
+	levels, labelled := c.formatAll(values), 0
+	for i, value := range values {
+		if label := cell.Trim(labels[value]); label != "" {
+			levels[i] = label
+			labelled++
+		}
+	}
+	if labelled > 0 && 2*labelled >= len(values) {
+		distinct(levels)
+		c.Kind, c.Factor = Text, Factor{codes, levels}
+	}
+}
+
+// tidy trims and sorts levels, joins those that then agree, and turns blanks into missing.
+func tidy(codes []int32, levels []string) Factor {
+	places, order := make([]int32, len(levels)), make([]int32, 0, len(levels))
+	for i := range levels {
+		if levels[i], places[i] = cell.Trim(levels[i]), -1; !cell.Missing(levels[i]) {
+			order = append(order, int32(i))
+		}
+	}
+	slices.SortFunc(order, func(a, b int32) int { return strings.Compare(levels[a], levels[b]) })
+	f := Factor{Codes: codes}
+	for k, i := range order {
+		if k == 0 || levels[i] != levels[order[k-1]] {
+			f.Levels = append(f.Levels, levels[i])
+		}
+		places[i] = int32(len(f.Levels) - 1)
+	}
+	renumber(codes, codes, places)
+	return f
+}
+
+// readNumbers settles a Text column's decimal mark, and makes it a Number column if every value is one.
+func (c *Column) readNumbers(style numberStyle) bool {
+	var marks cell.Marks
+	whole := false
+	for _, level := range c.Levels {
+		number, _ := cell.CutBound(level)
+		whole = marks.See(number) && !strings.ContainsAny(number, ".,") || whole
+	}
+	c.mark = cmp.Or(marks.Mark(), style.mark)
+	if style.given {
+		c.mark = style.mark
+	}
+	if c.mark == 0 {
+		if strings.Contains(marks.Doubtful, ",") || marks.Doubtful != "" && (style.separator == ';' || style.separator == '\t' && whole) {
+			c.doubtful = marks.Doubtful
+			return false
+		}
+		c.mark = cell.Point
+	}
+	values, numbers := make([]float64, len(c.Levels)), 0
+	for i, level := range c.Levels {
+		var ok bool
+		if values[i], ok = cell.Number(level, c.mark); ok {
+			numbers++
+		} else if values[i] = math.NaN(); !cell.Placeholder(level) {
+			return false
+		}
+	}
+	if numbers == 0 && len(c.Levels) > 0 || c.areCodes(values) {
+		return false
+	}
+	c.Kind, c.Values, c.Factor = Number, spread(c.Codes, values, math.NaN()), Factor{}
+	return true
+}
+
+// areCodes reports whether levels are identifiers too long for a float to keep apart.
+func (c *Column) areCodes(values []float64) bool {
+	for i, value := range values {
+		if math.Abs(value) >= 1<<53 && strings.Trim(c.Levels[i], "0123456789") == "" {
+			return true
+		}
+	}
+	return false
+}
+
+// readDates makes a Text column a Date column if its values can be read in only one way.
+func (c *Column) readDates() bool {
+	dates, bad := parseDates(c.Levels)
+	if bad >= 0 || !slices.ContainsFunc(dates, func(d *cell.Date) bool { return d != nil }) {
+		return false
+	}
+	orders := possibleOrders(dates)
+	if len(orders) != 1 {
+		return false
+	}
+	c.Kind, c.Values = Date, spread(c.Codes, daysOf(dates, orders[0]), math.NaN())
+	c.written, c.Factor = c.Factor, Factor{}
+	return true
+}
+
+// parseDates gives nil for a blank and for a level that is no date. bad is the first of the latter, or −1.
+func parseDates(levels []string) (dates []*cell.Date, bad int) {
+	dates, bad = make([]*cell.Date, len(levels)), -1
+	for i, level := range levels {
+		if date, ok := cell.ParseDate(level); ok {
+			dates[i] = &date
+		} else if bad < 0 && !cell.Placeholder(level) {
+			bad = i
+		}
+	}
+	return dates, bad
+}
+
+// possibleOrders returns the orders under which all dates exist, without any that changes nothing.
+func possibleOrders(dates []*cell.Date) []cell.Order {
+	possible, yearFirstUnlikely := cell.AnyOrder, false
+	for _, date := range dates {
+		if date != nil {
+			possible &= date.Orders()
+			yearFirstUnlikely = yearFirstUnlikely || date.YearFirstUnlikely()
+		}
+	}
+	if yearFirstUnlikely && possible != cell.YMD {
+		possible &^= cell.YMD
+	}
+	var orders []cell.Order
+	for order := cell.DMY; order <= cell.YMD; order <<= 1 {
+		if possible&order != 0 && (len(orders) == 0 || firstDifference(dates, orders[0], order) >= 0) {
+			orders = append(orders, order)
+		}
+	}
+	return orders
+}
+
+// firstDifference returns the first date that two orders read differently, or −1.
+func firstDifference(dates []*cell.Date, a, b cell.Order) int {
+	return slices.IndexFunc(dates, func(date *cell.Date) bool {
+		if date == nil {
+			return false
+		}
+		asA, _ := date.Days(a)
+		asB, _ := date.Days(b)
+		return asA != asB
+	})
+}
+
+// daysOf gives NaN for a date that is absent, or does not exist in that order.
+func daysOf(dates []*cell.Date, order cell.Order) []float64 {
+	days := make([]float64, len(dates))
+	for i, date := range dates {
+		if days[i] = math.NaN(); date != nil {
+			if value, ok := date.Days(order); ok {
+				days[i] = value
+			}
+		}
+	}
+	return days
+}
