@@ -1,6 +1,10 @@
 package stats
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
 
 // An Iteration is one point that Newton's method visited, in the user's units.
 type Iteration struct {
@@ -46,3 +50,21 @@ type Search struct {
 
 // Last is the iteration at which the search ended.
 func (s *Search) Last() Iteration { return s.Iterations[len(s.Iterations)-1] }
+
+// A Coefficient is an estimate with Wald's limits and test. Of an unbounded one, only the
+// Value at which the search stopped is given, and the rest is NaN.
+type Coefficient struct {
+	Estimate
+	Z, P      float64
+	Unbounded bool
+}
+
+// Coefficient reads estimate j at a confidence level between 0 and 1.
+func (s *Search) Coefficient(j int, level float64) Coefficient {
+	value, stdErr := s.Last().Estimate[j], math.Sqrt(s.Covariance.At(j, j))
+	if s.Unbounded[j] {
+		stdErr = math.NaN()
+	}
+	margin, z := NewConfidence(level, Plain).Z*stdErr, value/stdErr
+	return Coefficient{Estimate{value, stdErr, value - margin, value + margin}, z, math.Erfc(math.Abs(z) / math.Sqrt2), s.Unbounded[j]}
+}

@@ -84,14 +84,8 @@ func (m *Matrix) gather(ctx context.Context, s *stats.Sample, c stats.Covariates
 	for j, column := range c.Columns {
 		m.Centre[j] = column[s.Row[0]]
 	}
+	m.copyRows(ctx, s.Row, c.Columns)
 	sums := Sum(ctx, s.Len(), 2*p, func(first, end int, sum []float64) {
-		// A loop that only copies keeps many cache misses in flight at once.
-		for j, column := range c.Columns {
-			block := m.X[first*p+j:]
-			for i, row := range s.Row[first:end] {
-				block[i*p] = column[row]
-			}
-		}
 		for i := first; i < end; i++ {
 			share := s.Count(i) / subjects
 			for j, x := range m.Row(i) {
@@ -103,6 +97,36 @@ func (m *Matrix) gather(ctx context.Context, s *stats.Sample, c stats.Covariates
 	})
 	floats.Add(m.Centre, sums[:p])
 	return sums[p:]
+}
+
+// copyRows goes through the data in their own order if it can. That costs a cache miss a row,
+// where going in the sample's order costs one a value.
+func (m *Matrix) copyRows(ctx context.Context, rows []int32, columns [][]float64) {
+	copyRow := func(i, row int) {
+		x := m.Row(i)
+		for j, column := range columns {
+			x[j] = column[row]
+		}
+	}
+	span := int(slices.Max(rows)) + 1
+	if span > 8*len(rows) {
+		for i, row := range rows {
+			copyRow(i, int(row))
+		}
+		return
+	}
+	// A place counts from 1, which leaves 0 for a row that is not in the sample.
+	places := make([]int32, span)
+	for i, row := range rows {
+		places[row] = int32(i) + 1
+	}
+	Sum(ctx, span, 0, func(first, end int, _ []float64) {
+		for row := first; row < end; row++ {
+			if place := int(places[row]); place > 0 {
+				copyRow(place-1, row)
+			}
+		}
+	})
 }
 
 // standardise centres and scales X, and returns its correlation matrix. A constant column becomes 0.
