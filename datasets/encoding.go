@@ -63,11 +63,8 @@ func isBinary(data []byte) bool {
 	return wide == nil && bytes.Count(head, []byte{0}) > 2
 }
 
-// isLegacy reports whether text is in some code page, and not UTF-8 with at most a little damage.
+// isLegacy reports whether text that is not valid UTF-8 is in some code page, and not just a little damaged.
 func isLegacy(text []byte) bool {
-	if utf8.Valid(text) {
-		return false
-	}
 	balance := 0
 	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
@@ -96,8 +93,12 @@ func (in *input) decodeText(data []byte) (text []byte, name string, err error) {
 		return nil, "", errNotText
 	}
 	from, name := wideEncoding(data)
-	if from == nil && !bytes.HasPrefix(data, []byte(utf8Mark)) && (in.encoding != nil || isLegacy(data)) {
+	switch isMarked := bytes.HasPrefix(data, []byte(utf8Mark)); {
+	case from != nil || utf8.Valid(data) && (in.encoding == nil || isMarked):
+	case !isMarked && (in.encoding != nil || isLegacy(data)):
 		from, name = in.legacyEncoding()
+	default:
+		data, in.guessedEncoding = mendStrayBytes(data), true
 	}
 	if from != nil {
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
@@ -110,6 +111,19 @@ func (in *input) decodeText(data []byte) (text []byte, name string, err error) {
 	data = bytes.TrimRight(data, "\x1a\x00") // DOS's end-of-file mark, and padding
 	mendLineEnds(data)
 	return data, name, nil
+}
+
+// mendStrayBytes reads as Windows-1252 the odd bytes that an editor left in UTF-8 text.
+func mendStrayBytes(text []byte) []byte {
+	out := make([]byte, 0, len(text))
+	for len(text) > 0 {
+		r, size := utf8.DecodeRune(text)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(text[0])
+		}
+		out, text = utf8.AppendRune(out, r), text[size:]
+	}
+	return out
 }
 
 // mendLineEnds turns a carriage return that ends a line by itself into a line feed.

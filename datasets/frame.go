@@ -9,6 +9,8 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/riskset/riskset/datasets/internal/cell"
 	"github.com/riskset/riskset/datasets/internal/parallel"
 	"github.com/riskset/riskset/datasets/internal/table"
@@ -48,7 +50,7 @@ func newFrame(name, format string, names []string, rows int) (*Frame, error) {
 	}
 	f := &Frame{name: Clean(name), format: format, rows: rows, turn: make(chan struct{}, 1), columns: make([]*Column, len(names))}
 	for i, name := range names {
-		if name = strings.Join(strings.Fields(cell.Trim(name)), " "); name == "" {
+		if name = strings.Join(strings.Fields(norm.NFC.String(cell.Trim(name))), " "); name == "" {
 			name = "column" + strconv.Itoa(i+1)
 		}
 		f.names = append(f.names, name)
@@ -125,7 +127,7 @@ func (f *Frame) errorAt(row int, format string, args ...any) error {
 
 // place finds a column by its exact name, or else in any letter case.
 func (f *Frame) place(name string) (int, error) {
-	name = Clean(cell.Trim(name))
+	name = Clean(norm.NFC.String(cell.Trim(name)))
 	if i := slices.Index(f.names, name); i >= 0 {
 		return i, nil
 	}

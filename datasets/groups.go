@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/riskset/riskset/datasets/internal/cell"
 )
 
@@ -64,9 +66,9 @@ func (s *selection) readGroups() (err error) {
 func (s *selection) noteLookalikes(levels []string) {
 	seen := map[string]string{}
 	for _, level := range levels {
-		key := strings.ToLower(level)
+		key := strings.TrimRight(strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(level))), ""), ".")
 		if other, found := seen[key]; found {
-			s.note("similar_groups", "%s and %s differ only in letter case, and are separate groups.", quote(other), quote(level))
+			s.note("similar_groups", "%s and %s look alike, but are separate groups. If they are one, correct the file.", quote(other), quote(level))
 			return
 		}
 		seen[key] = level

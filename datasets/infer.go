@@ -20,6 +20,9 @@ func (s *selection) settle(ctx context.Context) error {
 	}
 	if !r.hasDates() && !r.hasCounts() && !r.hasStatus() && !r.Untimed && !r.LeftCensored && !r.Competing && len(r.Time) == 0 {
 		s.inferInterval()
+		if err := s.inferStset(ctx); err != nil {
+			return err
+		}
 	}
 	if !r.hasDates() && !r.hasInterval() && !r.hasStatus() && !r.Untimed {
 		s.inferCounts()
@@ -135,6 +138,22 @@ func (s *selection) inferInterval() {
 	if left != "" && right != "" && (r.hasInterval() || s.only("time futime") == "") {
 		r.Left, r.Right = left, right
 	}
+}
+
+// inferStset takes the roles that Stata's stset has left in the file.
+func (s *selection) inferStset(ctx context.Context) error {
+	r, names := &s.roles, s.frame.names
+	if r.hasInterval() || len(r.EventValues) > 0 || !slices.Contains(names, "_t") || !slices.Contains(names, "_d") {
+		return nil
+	}
+	if r.Time, r.Event = []string{"_t"}, "_d"; r.Entry != "" || !slices.Contains(names, "_t0") {
+		return nil
+	}
+	columns, err := s.frame.Columns(ctx, "_t0")
+	if err == nil && columns[0].Summary().Max > 0 {
+		r.Entry = "_t0"
+	}
+	return err
 }
 
 func (s *selection) inferCounts() {

@@ -41,6 +41,8 @@ type input struct {
 	mark            byte
 	encoding        encoding.Encoding
 	guessedEncoding bool
+	// packings counts the layers of compression undone so far.
+	packings int
 }
 
 func newInput(name string, o ReadOptions) (*input, error) {
@@ -99,7 +101,7 @@ func (in *input) frame(ctx context.Context, data []byte) (*Frame, error) {
 		return nil, named(in.name, err)
 	}
 	if in.guessedEncoding {
-		f.notes = append(f.notes, Note{"encoding_guessed", "The text is not UTF-8 and was read as Windows-1252. If letters look wrong, name its code page with --encoding."})
+		f.notes = append(f.notes, Note{"encoding_guessed", "Text that is not UTF-8 was read as Windows-1252. If letters look wrong, name its code page with --encoding."})
 	}
 	in.Progress(1)
 	return f, nil
@@ -127,14 +129,18 @@ func (in *input) readFile(ctx context.Context, path string) ([]byte, error) {
 		return nil, fmt.Errorf("the file is larger than the limit of %d GiB; count equal rows and use --weights", table.MaxFile>>30)
 	}
 	data := make([]byte, info.Size(), info.Size()+1) // room for a last newline
-	blocks, done := (len(data)+blockBytes-1)/blockBytes, 0
+	blocks, done, share := (len(data)+blockBytes-1)/blockBytes, 0, 0.9
+	// For any format but text, copying is the least of the work.
+	if n, _ := file.ReadAt(data[:headBytes], 0); recognise(data[:n]) != nil {
+		share = 0
+	}
 	var mutex sync.Mutex
 	return data, parallel.Each(ctx, blocks, func(i int) error {
 		_, err := file.ReadAt(data[i*blockBytes:min(len(data), (i+1)*blockBytes)], int64(i)*blockBytes)
 		mutex.Lock()
 		defer mutex.Unlock()
 		done++
-		in.Progress(0.9 * float64(done) / float64(blocks))
+		in.Progress(share * float64(done) / float64(blocks))
 		return err
 	})
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/riskset/riskset/datasets/internal/cell"
 	"github.com/riskset/riskset/datasets/internal/table"
 )
@@ -60,11 +62,11 @@ func (c *Column) applyLabels(labels map[float64]string) {
 	}
 }
 
-// tidy trims and sorts levels, joins those that then agree, and turns blanks into missing.
+// tidy trims and sorts levels, gives accents one spelling, joins those that then agree, and turns blanks into missing.
 func tidy(codes []int32, levels []string) Factor {
 	places, order := make([]int32, len(levels)), make([]int32, 0, len(levels))
 	for i := range levels {
-		if levels[i], places[i] = cell.Trim(levels[i]), -1; !cell.Missing(levels[i]) {
+		if levels[i], places[i] = norm.NFC.String(cell.Trim(levels[i])), -1; !cell.Missing(levels[i]) {
 			order = append(order, int32(i))
 		}
 	}

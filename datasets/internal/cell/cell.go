@@ -8,7 +8,7 @@ import (
 
 // Trim removes the spaces around a value, invisible ones included.
 func Trim(text string) string {
-	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
+	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == 0 })
 }
 
 // Missing reports whether text means "no value" in any column.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // Decimal marks.
@@ -50,6 +52,9 @@ func Leading(data []byte, at int, mark byte) (value float64, end int, ok bool) {
 // Number reads text with the given decimal mark. The other mark, a space or an apostrophe
 // may separate thousands.
 func Number(text string, mark byte) (float64, bool) {
+	if strings.IndexByte(text, 0xef) >= 0 { // the first byte of all full-width forms
+		text = width.Fold.String(text)
+	}
 	sign := 1.0
 	for _, prefix := range [...]string{"-", "−", "+"} {
 		if rest, found := strings.CutPrefix(text, prefix); found {

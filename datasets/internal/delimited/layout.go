@@ -44,7 +44,7 @@ func (r record) isComment() bool { return strings.HasPrefix(r.cells[0], "#") && 
 // looksNumeric is loose on purpose: dates, marked times and mistyped numbers are all data.
 func looksNumeric(text string) bool {
 	text = strings.TrimLeft(text, "+-−<>≤=., ")
-	return text != "" && text[0]-'0' <= 9
+	return text != "" && text[0]-'0' <= 9 || isNumber(text)
 }
 
 func (l *layout) findNumericColumns() {
@@ -101,7 +101,7 @@ func (l *layout) findHeader() {
 			afterBlank = true
 			continue
 		case l.canHead(r) && (dataRows == 0 || afterBlank || l.header < 0 && dataRows < 2):
-			if l.header < 0 || numbers == 0 && l.headsBetter(r, l.records[l.header], afterBlank) {
+			if l.header < 0 || numbers == 0 && !l.sharesWords(i) && l.headsBetter(r, l.records[l.header], afterBlank) {
 				l.header, dataRows = i, 0
 			}
 		case numbers > 0 && len(r.cells) >= l.width && 2*r.filled() > l.width:
@@ -116,11 +116,25 @@ func (l *layout) findHeader() {
 		return
 	}
 	l.rowNames = len(l.records[l.header].cells) == l.width-1 && l.hasRowNames()
-	for l.first = l.header + 1; l.first < len(l.records) && l.isSubheading(l.records[l.first]); l.first++ {
+	for l.first = l.header + 1; l.first < min(len(l.records), maxPreamble) && l.isSubheading(l.records[l.first]) && !l.sharesWords(l.first); l.first++ {
 		if l.units < 0 {
 			l.units = l.first
 		}
 	}
+}
+
+// sharesWords reports whether a record has a word that a later one has in the same column of
+// text, as a row of data with a mistyped number would.
+func (l *layout) sharesWords(i int) bool {
+	r := l.records[i]
+	return slices.ContainsFunc(l.records[i+1:], func(later record) bool {
+		for k := range min(len(r.cells), len(later.cells), l.width) {
+			if !l.numeric[k] && r.cells[k] != "" && r.cells[k] == later.cells[k] {
+				return !slices.Equal(r.cells, later.cells)
+			}
+		}
+		return false
+	})
 }
 
 func (l *layout) headsBetter(r, current record, afterBlank bool) bool {

@@ -4,6 +4,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"strconv"
 )
 
 // Limits on input, all well above real use.
@@ -35,6 +36,22 @@ func CheckSize(rows, columns int) error {
 		return fmt.Errorf("there are more columns than the limit of %d; save only those you need", MaxColumns)
 	}
 	return nil
+}
+
+// A Table is a file's data, or one of its several sets of data.
+type Table struct {
+	Rows    int
+	Columns []Column
+	// Encoding is the code page that the file declares for its text, if any.
+	Encoding string
+	// Skipped names the columns that hold lists or other things that are no single value.
+	Skipped []string
+}
+
+// A Part is one of the tables that a file may hold several of. It is read only if it is chosen.
+type Part struct {
+	Name string
+	Read func() (Table, error)
 }
 
 // A Column is a variable as its file stores it: either Numbers, or Codes and Levels.
@@ -93,4 +110,21 @@ func (d *Dictionary) Intern(text string) int32 {
 		d.Levels = append(d.Levels, text)
 	}
 	return code
+}
+
+// Widen returns the shortest decimal that a single-precision number stands for: 5.7, not 5.699999809.
+func Widen(value float32) float64 {
+	if value == float32(int32(value)) && value > -1<<24 && value < 1<<24 {
+		return float64(value)
+	}
+	var buffer [32]byte
+	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], float64(value), 'e', -1, 32)), 64) // reads all that AppendFloat writes
+	return wide
+}
+
+// Guard turns a panic in a library that was given a damaged file into ErrCorrupt. Defer it.
+func Guard(err *error) {
+	if recover() != nil {
+		*err = ErrCorrupt
+	}
 }
