@@ -1,6 +1,9 @@
 package stats
 
-import "math"
+import (
+	"math"
+	"sort"
+)
 
 // A Curve is the Kaplan-Meier and Nelson-Aalen estimates, with a row for each distinct exit time.
 type Curve struct {
@@ -55,7 +58,7 @@ func (c *Curve) Last() float64 {
 func (c *Curve) At(t float64, conf Confidence) Estimate {
 	i := c.Index(t)
 	switch {
-	case len(c.Time) == 0:
+	case len(c.Time) == 0 || math.IsNaN(t):
 		return undefined()
 	case i < 0:
 		return conf.Around(1, 0)
@@ -63,6 +66,21 @@ func (c *Curve) At(t float64, conf Confidence) Estimate {
 		return undefined()
 	}
 	return c.Estimate(i, conf)
+}
+
+// CumHazAt is the Nelson-Aalen estimate at time t, with limits that are symmetric in log H.
+// It is undefined past the last follow-up.
+func (c *Curve) CumHazAt(t float64, conf Confidence) Estimate {
+	if !(t <= c.Last()) {
+		return undefined()
+	}
+	i := c.Index(t)
+	if i < 0 || c.CumHaz[i] == 0 {
+		return Estimate{}
+	}
+	h, stdErr := c.CumHaz[i], math.Sqrt(c.CumHazVar[i])
+	spread := math.Exp(conf.Z * stdErr / h)
+	return Estimate{h, stdErr, h / spread, h * spread}
 }
 
 // A QuantileRule settles a quantile where the curve sits exactly on its level.
@@ -156,3 +174,13 @@ func (c *Curve) MeanResidualLife(t, tau float64) float64 {
 
 // Naive is the curve that results from leaving the censored rows out. It is biased, and is here to show that.
 func Naive(s *Sample) *Curve { return KaplanMeier(s.keep(func(i int) bool { return s.Event[i] })) }
+
+// Plateau reports whether the curve sits exactly on 1 − p for a while, so that the two rules
+// give different quantiles, and gives both.
+func (c *Curve) Plateau(p float64) (first, midpoint float64, differ bool) {
+	from := sort.Search(len(c.Surv), func(i int) bool { return c.Surv[i] < 1-p+tolerance })
+	surv := func(i int) float64 { return c.Surv[i] }
+	first, _ = crossing(c.Time, from, 1-p, First, surv)
+	midpoint, _ = crossing(c.Time, from, 1-p, Midpoint, surv)
+	return first, midpoint, midpoint > first
+}

@@ -1,0 +1,5 @@
+package model
+
+type coxOptions struct{}
+
+func coxCommands() []*Command { return nil }

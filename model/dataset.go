@@ -1,0 +1,285 @@
+package model
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/riskset/riskset/datasets"
+	"github.com/riskset/riskset/stats"
+)
+
+// A dataset is the rows in use, ready for any estimator, with the results worked out from them.
+type dataset struct {
+	name    string
+	frame   *datasets.Frame
+	builtin datasets.Builtin // zero for other data
+	// cohort holds the rows in the file's order; sample.Row indexes it.
+	cohort *datasets.Cohort
+	sample *stats.Sample
+	totals stats.Totals
+	groups []string // "all" alone when there are none
+	shape  shape
+	words  vocabulary
+	// subjects numbers the cohort's rows, and original is the data as read, after a what-if only.
+	subjects []int32
+	original *dataset
+	memo     memo
+}
+
+// wholeSample labels the one group of data that have none.
+const wholeSample = "all"
+
+// A shape is a kind of survival data.
+type shape uint8
+
+const (
+	rightCensored shape = iota
+	leftCensored
+	intervalCensored
+	competingRisks
+	groupedCounts
+	matchedSets
+)
+
+var shapes = []struct{ description, command, method string }{
+	rightCensored:    {"are right-censored times", "km", "Kaplan-Meier"},
+	leftCensored:     {"hold left-censored times", "km", "the left-censored Kaplan-Meier curve"},
+	intervalCensored: {"are known only as intervals", "turnbull", "Turnbull's estimate"},
+	competingRisks:   {"have competing causes", "cif", "cumulative incidence"},
+	groupedCounts:    {"are counts by interval", "lifetable", "the life table"},
+	matchedSets:      {"are matched sets without times", "clogit", "conditional logistic regression"},
+}
+
+// data selects the rows in use. A command may adapt the roles, as by naming its covariates.
+func (j *job) data(adapt func(*datasets.Roles)) (*dataset, error) {
+	frame, err := j.frame()
+	if err != nil {
+		return nil, err
+	}
+	builtin, _ := j.source.builtin()
+	roles := j.roles.Over(builtin.Roles)
+	if adapt != nil {
+		adapt(&roles)
+	}
+	type key struct {
+		frame string
+		roles datasets.Roles
+		edits []edit
+	}
+	identity := fmt.Sprintf("%p %s", frame, j.source.name) // a dataset holds its frame, so the address is not reused
+	read, err := remember(&j.session.datasets, key{identity, roles, nil}, func() (*dataset, error) {
+		cohort, err := frame.Select(j.ctx, roles)
+		if err != nil {
+			return nil, err
+		}
+		d := &dataset{name: j.source.title(), frame: frame, builtin: builtin, cohort: cohort}
+		return d, d.prepare()
+	})
+	if err != nil || len(j.edits) == 0 {
+		return read, err
+	}
+	return remember(&j.session.datasets, key{identity, roles, j.edits}, func() (*dataset, error) { return read.edited(j.edits) })
+}
+
+func (d *dataset) prepare() (err error) {
+	c := d.cohort
+	d.sample, err = stats.NewSample(stats.Data{
+		Time: c.Time, Event: c.Event, Right: c.Right, Entry: c.Entry, Weight: c.Weight,
+		Group: c.Group.Codes, Stratum: c.Stratum.Codes, Cause: c.Cause.Codes,
+	})
+	if err != nil {
+		return d.locate(err)
+	}
+	if d.sample.Len() == 0 {
+		return fmt.Errorf("%s: no rows with time at risk are left", d.name)
+	}
+	d.groups = c.Group.Levels
+	if len(d.groups) == 0 {
+		d.groups = []string{wholeSample}
+	}
+	d.sample.Groups, d.sample.Causes = len(d.groups), max(1, len(c.Cause.Levels))
+	d.totals, d.shape, d.words = d.sample.Totals(), shapeOf(c), newVocabulary(d.builtin, c.Unit)
+	return nil
+}
+
+func shapeOf(c *datasets.Cohort) shape {
+	switch {
+	case c.Roles.Untimed:
+		return matchedSets
+	case c.Grouped:
+		return groupedCounts
+	case len(c.Cause.Levels) > 1:
+		return competingRisks
+	}
+	var left, right bool
+	for i, end := range c.Right {
+		switch {
+		case !c.Event[i]:
+			right = true
+		case c.Time[i] == end:
+		case c.Time[i] == 0:
+			left = true
+		default:
+			return intervalCensored
+		}
+	}
+	switch {
+	case left && (right || c.Entry != nil):
+		return intervalCensored
+	case left:
+		return leftCensored
+	}
+	return rightCensored
+}
+
+// locate puts the file's line into an estimator's complaint about a row.
+func (d *dataset) locate(err error) error {
+	var row *stats.RowError
+	if errors.As(err, &row) {
+		return fmt.Errorf("%s, %s: %s", d.name, d.frame.Where(int(d.cohort.Row[row.Row])), row.Reason)
+	}
+	return err
+}
+
+// require refuses data of any other shape, naming the method that suits them.
+func (d *dataset) require(method string, accepted ...shape) error {
+	if slices.Contains(accepted, d.shape) {
+		return nil
+	}
+	own := shapes[d.shape]
+	why := fmt.Sprintf("%s does not suit %s: the data %s.", method, d.name, own.description)
+	p := &problem{
+		text:    fmt.Sprintf("%s For %s, use riskset %s", why, own.method, own.command),
+		prompt:  why,
+		choices: []Item{goTo("Show "+own.method, own.command)},
+	}
+	if d.shape == competingRisks {
+		causes := d.cohort.Cause.Levels
+		p.text += fmt.Sprintf("; for one cause's hazard, add --event-value %s", wordList(causes[:min(len(causes), 5)], "or"))
+		for _, cause := range causes {
+			p.choices = append(p.choices, Item{
+				Label: fmt.Sprintf("Take %s as the event, and censor the other causes", cause),
+				Do:    change(func(s *State) { s.roles.Competing, s.roles.EventValues = false, []string{cause} }),
+			})
+		}
+	}
+	return p
+}
+
+// grouped reports whether a column divides the data.
+func (d *dataset) grouped() bool { return len(d.cohort.Group.Levels) > 0 }
+
+// parts are the groups' samples, by group code.
+func (d *dataset) parts() []*stats.Sample { return recall(&d.memo, "parts", d.sample.ByGroup) }
+
+// curves are the groups' Kaplan-Meier curves, by group code.
+func (d *dataset) curves() []*stats.Curve {
+	return recall(&d.memo, "curves", func() []*stats.Curve { return inParallel(d.parts(), stats.KaplanMeier) })
+}
+
+// visible lists the codes of the groups that are not hidden.
+func (d *dataset) visible(s State) ([]int, error) {
+	for _, label := range s.hidden {
+		if s.roles.Where == "" && len(s.edits) == 0 && s.roles.After == 0 && !slices.Contains(d.groups, label) {
+			return nil, usageError(fmt.Sprintf("--hide %s: the groups are %s", datasets.Clean(label), wordList(d.groups[:min(len(d.groups), 12)], "and")))
+		}
+	}
+	hidden := make(map[string]bool, len(s.hidden))
+	for _, label := range s.hidden {
+		hidden[label] = true
+	}
+	var codes []int
+	for g, part := range d.parts() {
+		if !hidden[d.groups[g]] && part.Len() > 0 {
+			codes = append(codes, g)
+		}
+	}
+	if len(codes) == 0 {
+		return nil, errors.New("every group would be hidden; keep at least one on show")
+	}
+	return codes, nil
+}
+
+func (d *dataset) labels(groups []int) []string {
+	return mapped(groups, func(g int) string { return d.groups[g] })
+}
+
+// inGroup is " in RT", or nothing for data without groups.
+func (d *dataset) inGroup(g int) string { return when(d.grouped(), " in "+d.groups[g], "") }
+
+// subject is the number by which a row of the cohort is known: 1 is the file's first data row.
+func (d *dataset) subject(row int32) int {
+	if d.subjects != nil {
+		return int(d.subjects[row])
+	}
+	return int(d.cohort.Row[row]) + 1
+}
+
+// census is the start of a headline, as in "10 subjects, 6 relapses, 4 censored".
+func (d *dataset) census(totals stats.Totals) string {
+	return fmt.Sprintf("%s, %s, %s censored", counted(totals.Subjects, when(d.sample.Entry == nil, "subject", "row")),
+		d.words.events(totals.Events), count(totals.Subjects-totals.Events))
+}
+
+func (d *dataset) totalsOf(groups []int) stats.Totals {
+	each := recall(&d.memo, "totals", func() []stats.Totals { return mapped(d.parts(), (*stats.Sample).Totals) })
+	var sum stats.Totals
+	for _, g := range groups {
+		sum.Subjects += each[g].Subjects
+		sum.Events += each[g].Events
+		sum.Exposure += each[g].Exposure
+	}
+	return sum
+}
+
+// describe starts a report on the data: their name, and all that was taken, dropped or edited.
+func (r *Report) describe(d *dataset) {
+	r.data = d
+	if d.original != nil {
+		r.note("edited", "These data are edited by a what-if; the file itself is unchanged.")
+	}
+	for _, note := range d.cohort.Notes {
+		r.note(note.Code, note.Text)
+	}
+	if lost := len(d.cohort.Row) - d.sample.Len(); lost > 0 {
+		r.note("rows_dropped", fmt.Sprintf("%s dropped: entry and exit differ only by rounding error.", counted(float64(lost), "row")))
+	}
+	r.note("roles", fmt.Sprintf("Read as %s.", strings.Join(d.cohort.Taken, "; ")))
+}
+
+// A vocabulary is the data's own words for their event and their unit.
+type vocabulary struct{ noun, nouns, verb, verbs, unit string }
+
+func newVocabulary(b datasets.Builtin, unit string) vocabulary {
+	return vocabulary{
+		noun: cmp.Or(b.Noun, "event"), nouns: cmp.Or(b.Nouns, "events"),
+		verb: cmp.Or(b.Verb, "have the event"), verbs: cmp.Or(b.Verbs, "has the event"),
+		unit: cmp.Or(unit, b.Unit),
+	}
+}
+
+// events is "6 relapses".
+func (v vocabulary) events(n float64) string { return count(n) + " " + when(n == 1, v.noun, v.nouns) }
+
+// happen is "2 relapse" or "1 relapses".
+func (v vocabulary) happen(n float64) string { return count(n) + " " + when(n == 1, v.verbs, v.verb) }
+
+// time is "6.5 months".
+func (v vocabulary) time(t float64) string { return v.withUnit(plain(t)) }
+
+func (v vocabulary) withUnit(amount string) string {
+	return strings.TrimSpace(amount + " " + when(amount == "1", strings.TrimSuffix(v.unit, "s"), v.unit))
+}
+
+// per is "per month".
+func (v vocabulary) per() string {
+	return "per " + cmp.Or(strings.TrimSuffix(v.unit, "s"), "unit of time")
+}
+
+// timeAxis runs from 0 to the end of follow-up, and can be zoomed.
+func (v vocabulary) timeAxis(last float64) Axis {
+	return Axis{Label: cmp.Or(v.unit, "time"), Max: cmp.Or(last, 1), zooms: true}
+}

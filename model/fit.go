@@ -1,0 +1,5 @@
+package model
+
+type fitOptions struct{}
+
+func fitCommands() []*Command { return nil }

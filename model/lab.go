@@ -1,0 +1,5 @@
+package model
+
+type labOptions struct{}
+
+func labCommands() []*Command { return nil }

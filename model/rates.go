@@ -1,0 +1,5 @@
+package model
+
+type rateOptions struct{}
+
+func rateCommands() []*Command { return nil }

@@ -1,0 +1,123 @@
+package chart
+
+import (
+	"image"
+	"math"
+
+	"github.com/NimbleMarkets/ntcharts/canvas/graph"
+	"github.com/NimbleMarkets/ntcharts/canvas/runes"
+
+	"github.com/riskset/riskset/model"
+	"github.com/riskset/riskset/tui/internal/canvas"
+)
+
+// A dotLayer has two dots across and four down in each cell. It is painted in braille, or in
+// 7 bits as the one of ' - . that lies nearest to the dots.
+type dotLayer struct {
+	canvas canvas.Canvas
+	cells  map[image.Point]dotCell
+}
+
+type dotCell struct {
+	dots  runes.PatternDots
+	style canvas.Style
+	ascii rune
+}
+
+func newDotLayer(c canvas.Canvas) *dotLayer { return &dotLayer{c, map[image.Point]dotCell{}} }
+
+// dotNumbers gives braille's numbering of the dots, by column and row.
+var dotNumbers = [2][4]int{{0, 1, 2, 6}, {3, 4, 5, 7}}
+
+// dashes are the patterns along a line, a character for each dot.
+var dashes = []string{"#", "####..", "#..", "#####..#..", "##..", "########..."}
+
+func (l *dotLayer) set(at image.Point, style canvas.Style, s model.Series) {
+	if at.X < 0 || at.Y < 0 || at.X >= 2*l.canvas.W || at.Y >= 4*l.canvas.H {
+		return
+	}
+	place := image.Pt(at.X/2, at.Y/4)
+	cell := l.cells[place]
+	cell.dots[dotNumbers[at.X%2][at.Y%4]], cell.style, cell.ascii = true, style, asciiDot(s, at.Y%4)
+	l.cells[place] = cell
+}
+
+// asciiDot follows a curve within its cell. Curves without a tag differ by glyph from the second colour on.
+func asciiDot(s model.Series, height int) rune {
+	if s.Tag == "" && s.Colour > 0 {
+		return rune("*o#%&"[(s.Colour-1)%5])
+	}
+	return rune("''.."[height])
+}
+
+func (l *dotLayer) line(from, to image.Point, style canvas.Style, s model.Series) {
+	pattern := dashes[s.Dash%len(dashes)]
+	steep := abs(to.Y-from.Y) > 2*abs(to.X-from.X)
+	for _, at := range graph.GetLinePoints(from, to) {
+		along := at.X
+		if steep {
+			along = at.Y
+		}
+		if pattern[abs(along)%len(pattern)] == '#' {
+			l.set(at, style, s)
+		}
+	}
+}
+
+func abs(x int) int { return max(x, -x) }
+
+func (l *dotLayer) paint() {
+	for place, cell := range l.cells {
+		l.canvas.Put(place.X, place.Y, l.canvas.Pick(runes.BraillePatternFromPatternDots(cell.dots), cell.ascii), cell.style)
+	}
+	clear(l.cells)
+}
+
+func (p *plot) dotRow(y float64) int { return nearest(4*p.y.row(y)+1.49, 4*p.H) }
+
+func (p *plot) dot(point model.Point) image.Point {
+	return image.Pt(nearest(2*p.across(point.X)+0.49, 2*p.W), p.dotRow(point.Y))
+}
+
+// dotColumn is the fractional column of a dot's middle.
+func dotColumn(x int) float64 { return (float64(x) - 0.5) / 2 }
+
+// trace draws a curve dot by dot.
+func (p *plot) trace(s model.Series) {
+	var previous image.Point
+	joined := false
+	for x := range 2 * p.W {
+		y := p.sample(s, s.At, dotColumn(x), 0.25)
+		if math.IsNaN(y) || math.IsInf(y, 0) {
+			joined = false
+			continue
+		}
+		at := image.Pt(x, p.dotRow(y))
+		if !joined {
+			previous = at
+		} else if s.Shape == model.Steps {
+			previous.X = x
+		}
+		p.dots.line(previous, at, p.style(s, x/2), s)
+		previous, joined = at, true
+	}
+}
+
+// fineTicks marks censorings on a braille curve with short upright strokes.
+func (p *plot) fineTicks(s model.Series) {
+	for _, column := range p.marked(s) {
+		x := 2 * column
+		if y := p.sample(s, s.At, dotColumn(x), 0.25); !math.IsNaN(y) {
+			row := p.dotRow(y)
+			p.dots.line(image.Pt(x, row-1), image.Pt(x, row+1), p.style(s, column), s)
+		}
+	}
+}
+
+func (p *plot) cloud(s model.Series) {
+	for _, point := range s.Points {
+		if at := p.dot(point); !p.withheld(point.X) {
+			p.dots.set(at, p.style(s, at.X/2), s)
+		}
+	}
+}

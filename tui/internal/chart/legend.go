@@ -1,0 +1,124 @@
+package chart
+
+import (
+	"slices"
+
+	"github.com/riskset/riskset/model"
+	"github.com/riskset/riskset/tui/internal/canvas"
+)
+
+// A legend is the title and then the series' names, flowed over as few lines as will hold them.
+type legend struct {
+	title string
+	lines [][]entry
+}
+
+type entry struct {
+	series model.Series
+	text   string
+	x      int
+}
+
+const (
+	entryGap     = 2
+	longestEntry = 24
+)
+
+// newLegend gives each series its longest detail with which all fit in so many lines.
+func newLegend(face canvas.Face, chart model.Chart, width, mostLines int) legend {
+	var named []model.Series
+	for _, s := range chart.Series {
+		same := slices.IndexFunc(named, func(other model.Series) bool { return other.Label == s.Label })
+		switch {
+		case s.Label == "":
+		case same < 0:
+			named = append(named, s)
+		case len(s.Details) > 0:
+			named[same] = s
+		}
+	}
+	// Groups come first, then the signs, then what is laid over them.
+	slices.SortStableFunc(named, func(a, b model.Series) int { return legendOrder(a) - legendOrder(b) })
+	const mostDetails = 3
+	for detail := 0; ; detail++ {
+		l := flow(face, chart.Title, named, detail, width)
+		if len(l.lines) <= mostLines || detail == mostDetails {
+			l.lines = l.lines[:min(len(l.lines), mostLines)]
+			return l
+		}
+	}
+}
+
+func legendOrder(s model.Series) int {
+	switch {
+	case s.Tag != "" || len(s.Details) > 0:
+		return 2
+	case s.Shape == model.Ticks || s.Shape == model.Boxes || s.Faint:
+		return 1
+	}
+	return 0
+}
+
+func flow(face canvas.Face, title string, named []model.Series, detail, width int) legend {
+	l := legend{title, [][]entry{nil}}
+	x := 1 + face.Width(title) + entryGap + 1
+	for _, s := range named {
+		text := face.Fit(s.Label, longestEntry)
+		if detail < len(s.Details) {
+			text += " " + s.Details[detail]
+		}
+		size := face.Width(swatch(face, s, false)) + 1 + face.Width(text)
+		if x+size > width && x > 1 {
+			l.lines, x = append(l.lines, nil), 1
+		}
+		last := len(l.lines) - 1
+		l.lines[last] = append(l.lines[last], entry{s, text, x})
+		x += size + entryGap
+	}
+	return l
+}
+
+func (l legend) draw(c canvas.Canvas, p *plot) {
+	c.Text(1, 0, l.title, canvas.Style{Bold: true})
+	for y, line := range l.lines {
+		for _, e := range line {
+			style := canvas.Style{Ink: canvas.GroupInk(e.series.Colour), Faint: e.series.Faint}
+			if e.series.Shape == model.Ticks {
+				if !slices.ContainsFunc(p.chart.Series, func(s model.Series) bool { return s.Shape == model.Ticks && len(p.marked(s)) > 0 }) {
+					continue
+				}
+				style = muted
+			}
+			end := c.Text(e.x, y, swatch(c.Face, e.series, p.fine), style)
+			c.Text(end+1, y, e.text, canvas.Style{})
+		}
+	}
+}
+
+// swatch is a sample of how a series is drawn.
+func swatch(face canvas.Face, s model.Series, fine bool) string {
+	switch s.Shape {
+	case model.Ticks:
+		if fine {
+			return "⠇"
+		}
+		return "+"
+	case model.Band, model.Boxes:
+		return string(face.Pick('░', ':'))
+	case model.Dots:
+		return string(pointGlyph(face, s))
+	case model.Bars:
+		return string(barGlyph(face, s))
+	case model.Smooth:
+		sample := []string{"⠒⠒", "⠒⠂", "⠂⠂", "⠒⠐", "⠒ ", "⠒⠒"}[s.Dash%len(dashes)]
+		if face.ASCII {
+			sample = string([]rune{asciiDot(s, 3), asciiDot(s, 3)})
+		}
+		return sample + s.Tag
+	}
+	if len(s.Segments) > 0 && s.Segments[0].End != model.NoMark && s.Segments[0].From == s.Segments[0].To {
+		return string(markGlyph(face, s.Segments[0].End))
+	}
+	level := penFor(face, s)[0]
+	return string([]rune{level, level}) + s.Tag
+}

@@ -1,0 +1,311 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/riskset/riskset/model"
+	"github.com/riskset/riskset/tui/internal/canvas"
+	"github.com/riskset/riskset/tui/internal/chart"
+)
+
+var (
+	muted  = canvas.Style{Ink: canvas.Muted}
+	accent = canvas.Style{Ink: canvas.Accent, Bold: true}
+	bold   = canvas.Style{Bold: true}
+)
+
+// twoChartsFrom is the width from which a chart has its companion beside it.
+const twoChartsFrom = 120
+
+func (e *explorer) View() string {
+	if e.frame == "" {
+		c := canvas.New(e.face, e.width, e.height)
+		e.draw(c)
+		e.frame = c.String()
+	}
+	return e.frame
+}
+
+// draw gives out the rows, to the footer first and the tabs last, so that a small window keeps what matters most.
+func (e *explorer) draw(c canvas.Canvas) {
+	top, bottom := 0, c.H
+	if c.H >= 2 {
+		bottom--
+		e.drawFooter(c.Rows(bottom, 1))
+	}
+	if c.H >= 6 {
+		e.drawScreens(c.Rows(0, 1))
+		top++
+	}
+	if e.page == nil {
+		c.Text(1, top+1, "Reading the data…", muted)
+		return
+	}
+	if c.H >= 9 && len(e.page.Headline) > 0 {
+		drawHeadline(c.Rows(top, 1), e.page.Headline)
+		top++
+	}
+	notice := e.notice(c)
+	notice = notice[:min(len(notice), max(0, (bottom-top)/2))]
+	bottom -= len(notice)
+	drawLines(c.Sub(1, bottom, c.W-1, len(notice)), notice)
+	e.drawBody(c.Rows(top, bottom-top))
+}
+
+func (e *explorer) drawScreens(c canvas.Canvas) {
+	titles := model.Screens()
+	full := 1
+	for _, title := range titles {
+		full += len(title) + 4
+	}
+	// At 80 columns the numbers run into the names.
+	gap, x := only(full+1 <= c.W, " "), 0
+	for i, title := range titles {
+		number := strconv.Itoa(i + 1)
+		switch {
+		case e.page != nil && i == e.page.Screen && !e.state.IsBlank():
+			if c.Colours == canvas.NoColour {
+				x = c.Text(x, 0, "["+number+" "+title+"]", bold)
+			} else {
+				x = c.Text(x, 0, " "+number+" "+title+" ", canvas.Style{Ink: canvas.Accent, Bold: true, Reverse: true})
+			}
+		case c.W >= 76:
+			x = c.Text(c.Text(x, 0, " "+number+" ", muted), 0, title+gap, canvas.Style{})
+		default:
+			x = c.Text(x, 0, " "+number, muted)
+		}
+		if e.page != nil && i+1 == e.page.Screen && gap == "" {
+			x++
+		}
+	}
+}
+
+// drawHeadline leaves out the last facts until the rest fit.
+func drawHeadline(c canvas.Canvas, parts []string) {
+	x := c.Text(1, 0, c.Fit(parts[0], max(c.W/2, c.W-2-c.Width(strings.Join(parts[1:], " · ")))), bold)
+	for i, part := range parts[1:] {
+		if i > 0 && x+3+c.Width(part) > c.W {
+			return
+		}
+		x = c.Text(c.Text(x, 0, " · ", muted), 0, part, canvas.Style{})
+	}
+}
+
+// notice is the message, or else the learner's verdict, or else the report's most pressing note.
+func (e *explorer) notice(c canvas.Canvas) []styledLine {
+	if e.message.text != "" {
+		return wrapped(c.Face, only(e.message.ink == canvas.Warning, "! ")+e.message.text, c.W-2, canvas.Style{Ink: e.message.ink, Bold: e.message.ink == canvas.Warning})
+	}
+	if e.predicting() {
+		quiz, ink := e.page.Quiz(e.state), canvas.Warning
+		if quiz.Correct {
+			ink = canvas.Good
+		}
+		if quiz.Verdict == "" {
+			quiz.Verdict, ink = "Type a decimal, a fraction or a product. Enter alone shows the step; Esc stops.", canvas.Muted
+		}
+		return wrapped(c.Face, quiz.Verdict, c.W-2, canvas.Style{Ink: ink})
+	}
+	text, warning := e.page.Notice()
+	if text == "" || c.H < 16 || e.top() != nil || e.page.Lesson != nil {
+		return nil
+	}
+	style, more := muted, only(len(e.page.Notes()) > 1 || c.Width(text) > c.W-4, " (i: more)")
+	if warning {
+		style, text = canvas.Style{Ink: canvas.Warning}, "! "+text
+	}
+	return []styledLine{{text: c.Fit(text, c.W-2-len(more)) + more, style: style}}
+}
+
+func (e *explorer) drawBody(c canvas.Canvas) {
+	o := e.top()
+	if o != nil && o.wants(c.Face, c.W) > c.H*2/3 {
+		o.draw(c)
+		return
+	}
+	if e.page.Lesson != nil && o == nil && !e.state.FullSize() {
+		c = e.drawLesson(c)
+	}
+	charts := e.page.Charts(e.state)
+	if len(charts) > 1 && (c.W < twoChartsFrom || e.state.FullSize()) {
+		charts = charts[:1]
+	}
+	lower := e.lowerHeight(c, charts)
+	if o != nil {
+		lower = min(c.H, max(o.wants(c.Face, c.W), lower))
+	}
+	upper := c.Rows(0, c.H-lower)
+	switch {
+	case e.page.Problem != "":
+		e.drawProblem(upper, o == nil)
+	case len(charts) == 0:
+		e.drawWalk(upper)
+	}
+	for i, picture := range charts {
+		chart.Draw(upper.Sub(i*c.W/len(charts), 0, c.W/len(charts), upper.H), picture)
+	}
+	if o != nil {
+		o.draw(c.Rows(c.H-lower, lower))
+	} else {
+		e.drawWalk(c.Rows(c.H-lower, lower))
+	}
+}
+
+// lowerHeight is the rows under the chart, for the table and its step.
+func (e *explorer) lowerHeight(c canvas.Canvas, charts []model.Chart) int {
+	const leastLower, leastChart = 7, 6
+	switch {
+	case len(charts) == 0 || e.state.FullSize():
+		return 0
+	case c.H < leastLower+leastChart:
+		return c.H
+	}
+	wanted := chart.Wants(c.Face, charts[0], c.W/len(charts))
+	lower := max(leastLower, min(c.H-wanted, max(9, c.H*2/5)))
+	if e.stacksWalk(c) {
+		lower = max(lower, min(c.H-leastChart-3, 2+min(e.page.Rows(), max(5, c.H/4))+stackedStepRows))
+	}
+	return lower
+}
+
+func (e *explorer) drawProblem(c canvas.Canvas, withChoices bool) {
+	width := min(c.W-6, 74)
+	lines := wrapped(c.Face, e.page.Problem, width, canvas.Style{})
+	if withChoices && len(e.page.Choices) > 0 {
+		lines = append(lines, styledLine{}, styledLine{lead: "Enter", text: " offers:", style: muted})
+		for _, choice := range e.page.Choices {
+			lines = append(lines, styledLine{text: "  " + choice.Label, style: muted})
+		}
+	}
+	if len(e.page.Tabs) > 1 {
+		lines = append(lines, styledLine{}, styledLine{lead: "Tab", text: " goes on from " + e.page.Tabs[e.page.Tab] + " to the next table.", style: muted})
+	}
+	drawLines(c.Sub(min(3, c.W/10), max(0, min(2, c.H-len(lines))), c.W, c.H), lines)
+}
+
+// drawLesson puts the lesson's text at the right, and returns the room that is left.
+func (e *explorer) drawLesson(c canvas.Canvas) canvas.Canvas {
+	const leastScreen = 40
+	lesson, width := e.page.Lesson, min(54, max(37, c.W*3/10))
+	if c.W-width < leastScreen {
+		width = c.W
+	}
+	pane := c.Sub(c.W-width, 0, width, c.H)
+	pane.Divide(0)
+	pane.Text(2, 0, lesson.Heading, muted)
+	lines := wrapped(c.Face, lesson.Title, width-3, accent)
+	for i, text := range lesson.Paragraphs {
+		lines = append(append(lines, make([]styledLine, min(i, 1))...), wrapped(c.Face, text, width-3, canvas.Style{})...)
+	}
+	if lesson.Question != "" {
+		lines = append(append(lines, styledLine{}), wrapped(c.Face, lesson.Question+only(lesson.Open, " (Press a.)"), width-3, bold)...)
+	}
+	if lesson.Feedback != "" {
+		ink := canvas.Warning
+		if lesson.Correct {
+			ink = canvas.Good
+		}
+		lines = append(lines, wrapped(c.Face, lesson.Feedback, width-3, canvas.Style{Ink: ink})...)
+		e.lessonTop = len(lines)
+	}
+	room := pane.H - 1
+	e.lessonTop = max(0, min(e.lessonTop, len(lines)-room))
+	if e.lessonHidden = max(0, len(lines)-e.lessonTop-room); e.lessonHidden > 0 {
+		room--
+		e.lessonHidden++
+		pane.Text(2, pane.H-1, "n reads on…", accent)
+	}
+	drawLines(pane.Sub(2, 1, width-2, room), lines[min(e.lessonTop, len(lines)):])
+	return c.Sub(0, 0, c.W-width, c.H)
+}
+
+// A hint is a key and its word in the footer.
+type hint struct{ key, word string }
+
+func (e *explorer) drawFooter(c canvas.Canvas) {
+	switch {
+	case e.work != nil:
+		c.Text(1, 0, e.progress(), canvas.Style{Ink: canvas.Accent})
+	case e.top() != nil:
+		drawHints(c, e.top().hints(), nil)
+	case e.predicting():
+		e.drawQuestion(c)
+	case e.page != nil:
+		var hints []hint
+		offers := e.page.Offers()
+		for _, group := range keyTable {
+			if group.footer != nil {
+				if word := group.footer(e, offers); word != "" {
+					hints = append(hints, hint{cmp.Or(group.short, group.label), word})
+				}
+			}
+		}
+		drawHints(c, hints, []hint{{"?", "help"}, {"q", "quit"}})
+	}
+}
+
+func (e *explorer) progress() string {
+	switch share := e.session.Progress(); {
+	case !e.work.isSlow():
+		return "Working…"
+	case share > 0 && share < 1:
+		return fmt.Sprintf("Reading… %.0f%% · Esc cancels", 100*share)
+	}
+	return fmt.Sprintf("Working… %.1f s · Esc cancels", time.Since(e.work.began).Seconds())
+}
+
+func (e *explorer) drawQuestion(c canvas.Canvas) {
+	quiz := e.page.Quiz(e.state)
+	if quiz.Question == "" {
+		drawHints(c.Sub(c.Text(1, 0, "The end: "+quiz.Score+".", accent)+1, 0, c.W, 1), []hint{{"enter", "close"}}, nil)
+		return
+	}
+	x := c.Text(1, 0, "Predict "+quiz.Question+": ", accent)
+	e.answer.draw(c.Sub(x, 0, c.W-x-len(quiz.Score)-2, 1))
+	if x+len(quiz.Score)+10 < c.W {
+		c.TextTo(c.W-1, 0, quiz.Score, muted)
+	}
+}
+
+// drawHints shows as many as leave room for the last ones.
+func drawHints(c canvas.Canvas, hints, last []hint) {
+	size := func(h hint) int { return c.Width(h.key) + 1 + c.Width(h.word) + 2 }
+	room := c.W + 1
+	for _, h := range last {
+		room -= size(h)
+	}
+	x := 1
+	draw := func(h hint) { x = c.Text(c.Text(x, 0, h.key, accent)+1, 0, h.word, muted) + 2 }
+	for _, h := range hints {
+		if x+size(h) <= room {
+			draw(h)
+		}
+	}
+	for _, h := range last {
+		draw(h)
+	}
+}
+
+// heading is a rule with a title in it.
+func heading(c canvas.Canvas, title string) {
+	c.Rule(0)
+	c.Text(1, 0, " "+title+" ", bold)
+}
+
+func paragraph(c canvas.Canvas, text string, style canvas.Style) {
+	drawLines(c, clipped(c.Face, wrapped(c.Face, text, c.W, style), c.W, c.H, "…"))
+}
+
+// clipped keeps so many lines, and ends the last on a sign if there were more.
+func clipped(face canvas.Face, lines []styledLine, width, height int, sign string) []styledLine {
+	if len(lines) <= height || height <= 0 {
+		return lines
+	}
+	last := &lines[height-1]
+	last.text = strings.TrimRight(face.Fit(last.text, width-face.Width(sign)), ".…~") + sign
+	return lines[:height]
+}

@@ -1,0 +1,193 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/riskset/riskset/model"
+	"github.com/riskset/riskset/tui/internal/canvas"
+	"github.com/riskset/riskset/tui/internal/output"
+)
+
+const (
+	// sideBySideFrom is the width from which the step stands beside the table.
+	sideBySideFrom  = 72
+	stackedStepRows = 4
+	longestCell     = 28
+)
+
+func (e *explorer) stacksWalk(c canvas.Canvas) bool {
+	return e.page.Wide() && c.W < twoChartsFrom+30 || c.W < sideBySideFrom && e.page.Lesson == nil
+}
+
+// drawWalk draws the table and the current row's step, each under a heading.
+func (e *explorer) drawWalk(c canvas.Canvas) {
+	if e.page.Table() == nil || c.H == 0 {
+		return
+	}
+	row := e.page.Cursor(e.state)
+	step := e.page.Step(row)
+	title := output.StepHeading(step, row, e.page.Rows())
+	if e.page.Rows() == 0 {
+		title = ""
+	}
+	table, pane := c, c.Sub(0, 0, 0, 0)
+	switch {
+	case e.stacksWalk(c):
+		if c.H >= 7 {
+			rows := max(stackedStepRows, min(c.H/3, 7), c.H-2-e.page.Rows())
+			table, pane = c.Rows(0, c.H-rows), c.Rows(c.H-rows, rows)
+			heading(pane, title)
+			pane = pane.Sub(2, 1, pane.W-3, pane.H)
+		}
+	case c.W >= sideBySideFrom:
+		split := c.W - max(41, min(64, c.W*2/5))
+		table, pane = c.Sub(0, 0, split, c.H), c.Sub(split, 0, c.W, c.H)
+		pane.Divide(0)
+		heading(pane, title)
+		pane.Put(0, 0, c.Pick('┬', '+'), canvas.Style{Ink: canvas.Muted, Faint: true})
+		pane = pane.Sub(2, 1, pane.W, pane.H)
+	}
+	e.drawTabs(table)
+	e.drawTable(table.Rows(1, table.H), row)
+	drawLines(pane, stepLines(c.Face, step, pane.W, pane.H))
+}
+
+// drawTabs names the table in a rule: among its fellows where they fit, and else with its place among them.
+func (e *explorer) drawTabs(c canvas.Canvas) {
+	c.Rule(0)
+	page, x := e.page, 1
+	current := page.Tabs[page.Tab] + only(page.Part != "", " ["+c.Fit(page.Part, 14)+"]")
+	if len(page.Tabs) > 1 && c.Width(strings.Join(page.Tabs, "  ")+page.Part)+10 <= c.W {
+		for i, title := range page.Tabs {
+			if i == page.Tab {
+				x = c.Text(x, 0, only(c.Colours == canvas.NoColour, " ▶")+" "+current+" ", accent)
+			} else {
+				x = c.Text(x, 0, " "+title+" ", muted)
+			}
+		}
+		return
+	}
+	x = c.Text(x, 0, " "+current+" ", accent)
+	if place := fmt.Sprintf("%d/%d ", page.Tab+1, len(page.Tabs)); len(page.Tabs) > 1 && x+len(place) < c.W {
+		c.Text(x, 0, place, muted)
+	}
+}
+
+func (e *explorer) drawTable(c canvas.Canvas, cursor int) {
+	table, room := e.page.Table(), c.H-1
+	if room < 1 {
+		return
+	}
+	// The pane turns by half a page, keeping the next row in sight.
+	if cursor < e.tableTop || cursor >= e.tableTop+room-min(1, room/3) {
+		e.tableTop = cursor - (room-1)/2
+	}
+	e.tableTop = max(0, min(e.tableTop, table.Rows-room))
+	rows := min(room, table.Rows-e.tableTop)
+	if table.Rows == 0 {
+		c.Text(2, 1, "no rows", muted)
+	}
+
+	columns, more := e.layOut(c, rows)
+	for y := range rows {
+		row := e.tableTop + y
+		style := canvas.Style{Bold: row == cursor}
+		if row > cursor && e.page.Offers().Predict {
+			style.Ink = canvas.Muted
+		}
+		if row == cursor {
+			c.Put(0, y+1, c.Pick('▶', '>'), accent)
+		}
+		for _, column := range columns {
+			cell := column.cell(row)
+			if row > cursor && e.predicting() && !e.page.Given(column.index) {
+				cell = "?"
+			}
+			column.draw(c, y+1, cell, style)
+		}
+	}
+	for _, column := range columns {
+		column.draw(c, 0, table.Columns[column.index].Head, muted)
+	}
+	if e.state.FirstColumn() > 0 {
+		c.Put(0, 0, c.Pick('‹', '<'), accent)
+	}
+	if more {
+		c.Put(c.W-1, 0, c.Pick('›', '>'), accent)
+	}
+}
+
+type placedColumn struct {
+	index, x, width int
+	isText          bool
+	cell            func(row int) string
+}
+
+func (p placedColumn) draw(c canvas.Canvas, y int, text string, style canvas.Style) {
+	c.Text(p.x, y, c.Pad(c.Fit(text, p.width), p.width, !p.isText), style)
+}
+
+// layOut places the first column and as many as fit from the one scrolled to, and reports whether more follow.
+func (e *explorer) layOut(c canvas.Canvas, rows int) (columns []placedColumn, more bool) {
+	table := e.page.Table()
+	used := 1
+	for i := 0; i < len(table.Columns); i++ {
+		if i == 1 {
+			i = min(1+e.state.FirstColumn(), len(table.Columns)-1)
+		}
+		column := placedColumn{index: i, isText: table.Columns[i].Text != nil, cell: table.Formatter(i)}
+		// Rows from all over the table are measured too, so that columns stand still as it scrolls.
+		const sampled = 24
+		column.width = c.Width(table.Columns[i].Head)
+		for k := range rows + min(sampled, table.Rows) {
+			row := e.tableTop + k
+			if k >= rows {
+				row = (k - rows) * (table.Rows - 1) / max(1, min(sampled, table.Rows)-1)
+			}
+			column.width = max(column.width, c.Width(column.cell(row)))
+		}
+		left := c.W - used - 2
+		if column.isText && column.width > left && left >= 12 {
+			column.width = left
+		}
+		if column.isText && i == 0 && len(table.Columns) > 1 {
+			column.width = min(column.width, longestCell, max(c.W/3, 12))
+		}
+		if more = column.width > left && len(columns) > 0; more {
+			break
+		}
+		columns, used = append(columns, column), used+1+column.width
+	}
+	gap, x := 1+max(0, min(2, (c.W-1-used)/max(1, len(columns)))), 2
+	for i := range columns {
+		columns[i].x, x = x, x+columns[i].width+gap
+	}
+	return columns, more
+}
+
+var lineStyles = []canvas.Style{model.Prose: {}, model.Working: {}, model.Result: accent, model.Aside: muted}
+
+// stepLines lays a step out. Optional lines that do not fit are left out, the last first.
+func stepLines(face canvas.Face, step model.Step, width, height int) []styledLine {
+	blocks, room := make([][]styledLine, len(step.Lines)), height
+	for _, optional := range []bool{false, true} {
+		for i, line := range step.Lines {
+			if line.Optional != optional {
+				continue
+			}
+			if block := wrapped(face, line.Text, width, lineStyles[line.Role]); !optional || len(block) <= room {
+				blocks[i], room = block, room-len(block)
+			}
+		}
+	}
+	// Where there is room, formulas are set off from sentences.
+	isFormula := func(i int) bool { return step.Lines[i].Role == model.Result || step.Lines[i].Role == model.Working }
+	for i := 1; i < len(blocks) && room > 0; i++ {
+		if len(blocks[i]) > 0 && isFormula(i) != isFormula(i-1) {
+			blocks[i], room = append([]styledLine{{}}, blocks[i]...), room-1
+		}
+	}
+	return clipped(face, slices.Concat(blocks...), width, height, "… (Enter)")
+}
