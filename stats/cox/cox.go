@@ -68,7 +68,7 @@ type Model struct {
 	fitted     *sums
 	covariance *mat.SymDense // robust if there are clusters
 	inverse    *mat.SymDense // of the information
-	scoreTest  Test
+	scoreTest  stats.Test
 }
 
 // Fit maximises the partial likelihood. The covariates may be none, and are indexed by s.Row.
@@ -104,7 +104,7 @@ func Fit(ctx context.Context, s *stats.Sample, covariates stats.Covariates, opti
 	}
 	m := &Model{Search: result.Search, Kept: data.x.Kept, Aliased: data.x.Aliased, Ties: options.Ties,
 		sample: s, fitted: current, covariance: result.WorkingCovariance, inverse: result.WorkingCovariance}
-	m.scoreTest = newTest(floats.Dot(m.Iterations[0].Score, m.Iterations[0].Step), len(m.Kept))
+	m.scoreTest = stats.ChiSquare(floats.Dot(m.Iterations[0].Score, m.Iterations[0].Step), len(m.Kept))
 	if m.Stop == stats.NoMaximum {
 		m.markRunaways()
 	}

@@ -7,44 +7,28 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/riskset/riskset/stats"
 	"github.com/riskset/riskset/stats/internal/design"
 )
 
-// A Test is a χ² test. Its Statistic and P are NaN where it is undefined or withheld.
-type Test struct {
-	Statistic float64
-	DF        int
-	P         float64
-}
-
-func newTest(statistic float64, df int) Test {
-	if df == 0 || math.IsNaN(statistic) {
-		return Test{math.NaN(), df, math.NaN()}
-	}
-	statistic = max(0, statistic)
-	return Test{statistic, df, distuv.ChiSquared{K: float64(df)}.Survival(statistic)}
-}
-
 // LikelihoodRatio tests that every coefficient is 0, by twice the rise in the log-likelihood.
-func (m *Model) LikelihoodRatio() Test {
-	return newTest(2*(m.Last().LogLik-m.Iterations[0].LogLik), len(m.Kept))
+func (m *Model) LikelihoodRatio() stats.Test {
+	return stats.ChiSquare(2*(m.Last().LogLik-m.Iterations[0].LogLik), len(m.Kept))
 }
 
 // Score tests that every coefficient is 0, by the slope there. For one factor and no ties
 // it is the log-rank test. Like [Model.LikelihoodRatio], it takes no account of clusters.
-func (m *Model) Score() Test { return m.scoreTest }
+func (m *Model) Score() stats.Test { return m.scoreTest }
 
 // Wald tests jointly that the given covariates' coefficients are 0. It skips aliased ones,
 // and is withheld if any is unbounded.
-func (m *Model) Wald(covariates []int) Test {
+func (m *Model) Wald(covariates []int) stats.Test {
 	columns := m.columns(covariates)
 	if slices.ContainsFunc(columns, func(j int) bool { return m.Unbounded[j] }) {
-		return newTest(math.NaN(), len(columns))
+		return stats.ChiSquare(math.NaN(), len(columns))
 	}
-	return newTest(quadraticForm(m.fitted.beta, m.covariance.At, columns), len(columns))
+	return stats.ChiSquare(quadraticForm(m.fitted.beta, m.covariance.At, columns), len(columns))
 }
 
 // columns finds the given covariates among the kept ones.
@@ -82,7 +66,7 @@ func quadraticForm(u []float64, a func(i, j int) float64, on []int) float64 {
 // x·g(t), where g is 1 minus the pooled Kaplan-Meier curve, as in R's cox.zph. It gives a test
 // for each group of covariates, and one for all together. A test that involves an unbounded
 // coefficient is withheld.
-func (m *Model) Proportionality(ctx context.Context, groups [][]int) (each []Test, global Test, err error) {
+func (m *Model) Proportionality(ctx context.Context, groups [][]int) (each []stats.Test, global stats.Test, err error) {
 	s, p := m.fitted, len(m.Kept)
 	g := m.timeScale()
 	squared := floats.MulTo(make([]float64, len(g)), g, g)
@@ -91,7 +75,7 @@ func (m *Model) Proportionality(ctx context.Context, groups [][]int) (each []Tes
 	_, curvature := s.derivatives(ctx, squared, scratch)
 	floats.Add(slope, s.sumOverEvents(ctx, g))
 	if err := ctx.Err(); err != nil {
-		return nil, Test{}, err
+		return nil, stats.Test{}, err
 	}
 
 	// The enlarged model has β, at whose estimate the slope is 0, and then the new coefficients.
@@ -104,15 +88,15 @@ func (m *Model) Proportionality(ctx context.Context, groups [][]int) (each []Tes
 			bounded = append(bounded, j)
 		}
 	}
-	test := func(covariates []int) Test {
+	test := func(covariates []int) stats.Test {
 		on, columns := slices.Clone(bounded), m.columns(covariates)
 		for _, j := range columns {
 			if m.Unbounded[j] {
-				return newTest(math.NaN(), len(columns))
+				return stats.ChiSquare(math.NaN(), len(columns))
 			}
 			on = append(on, p+j)
 		}
-		return newTest(quadraticForm(score, information, on), len(columns))
+		return stats.ChiSquare(quadraticForm(score, information, on), len(columns))
 	}
 	for _, group := range groups {
 		each = append(each, test(group))
