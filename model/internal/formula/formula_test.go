@@ -55,7 +55,7 @@ func TestParseSaysHowToMend(t *testing.T) {
 		"log(2)":                        "no column",
 		"time ~ age":                    "right of ~",
 		"age > 60":                      "'>' has no meaning",
-		"a*b*c*d*e*f*g*h":               "more than 200 terms",
+		"a*b*c*d*e*f*g*h":               "more than 200",
 		strings.Repeat("(", 5000):       "nested",
 		"I(" + strings.Repeat("-", 500): "nested",
 	} {

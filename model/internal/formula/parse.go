@@ -13,23 +13,15 @@ const (
 	maxTerms   = 200
 )
 
-var errTooManyTerms = fmt.Errorf("it expands to more than %d terms; use fewer interactions", maxTerms)
+var errTooManyTerms = fmt.Errorf("the terms expand to more than %d; use fewer interactions", maxTerms)
 
 // Parse reads the right side of an R formula: terms joined by +, -, :, * and ^, with
 // parentheses, factor(x), and arithmetic inside I(), log(), sqrt() and the like.
 // An empty text, or "1", has no terms.
 func Parse(text string) (Formula, error) {
 	if len(text) > maxLength {
-		return Formula{}, fmt.Errorf("cannot read the terms: they are longer than %d characters", maxLength)
+		return Formula{}, fmt.Errorf("the terms are longer than %d characters", maxLength)
 	}
-	f, err := parse(text)
-	if err != nil {
-		return Formula{}, fmt.Errorf("cannot read the terms %q: %w", text, err)
-	}
-	return f, nil
-}
-
-func parse(text string) (Formula, error) {
 	tokens, err := scan(text)
 	if err != nil {
 		return Formula{}, err
@@ -84,7 +76,7 @@ func (p *parser) fail(err error) {
 func (p *parser) unexpected() {
 	switch t := p.peek(); {
 	case t.kind == endToken:
-		p.fail(errors.New("they end where a column's name should follow"))
+		p.fail(errors.New("the terms end where a column's name should follow"))
 	case t.kind != signToken:
 		p.fail(fmt.Errorf("%s follows without a + before it; a name with spaces needs backquotes round it", t.text))
 	case t.text == "~":
@@ -99,7 +91,7 @@ func (p *parser) unexpected() {
 // nested parses something that may hold more of its own kind.
 func nested[T any](p *parser, parse func() T) T {
 	if p.depth++; p.depth > maxNesting {
-		p.fail(fmt.Errorf("they are nested more than %d deep", maxNesting))
+		p.fail(fmt.Errorf("the terms are nested more than %d deep", maxNesting))
 	}
 	defer func() { p.depth-- }()
 	return parse()
