@@ -1,0 +1,232 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/riskset/riskset/stats"
+	"github.com/riskset/riskset/stats/cox"
+)
+
+// proportionality has a test for each term, and then the global one.
+func (c *coxAnalysis) proportionality() ([]labelledTest, error) {
+	type key struct {
+		design designKey
+		ties   cox.Ties
+	}
+	return remember(&c.d.memo, key{c.key, c.model.Ties}, func() ([]labelledTest, error) {
+		each, global, err := c.model.Proportionality(c.ctx, c.design.Groups())
+		tests := make([]labelledTest, len(each))
+		for i, test := range each {
+			tests[i] = labelledTest{c.design.Blocks[i].Name, test}
+		}
+		return append(tests, labelledTest{"GLOBAL", global}), err
+	})
+}
+
+func (c *coxAnalysis) proportionalityTable() (*Table, error) {
+	tests, err := c.proportionality()
+	return testTable("Score test of proportional hazards, on the Kaplan-Meier time scale", "term", tests), err
+}
+
+func (c *coxAnalysis) proportionalityWalk() (walk, error) {
+	table, err := c.proportionalityTable()
+	if err != nil {
+		return walk{}, err
+	}
+	tests, _ := c.proportionality()
+	worst := 0
+	for term, test := range tests[:len(tests)-1] {
+		if test.P < tests[worst].P || math.IsNaN(tests[worst].P) {
+			worst = term
+		}
+	}
+	termOf := func(row int) int { return when(row == len(tests)-1, worst, row) }
+	logLog := chartSource{"loglog", func() (drawing, error) {
+		curves := c.observed(c.checkGroups())
+		view := curveViews[slices.IndexFunc(curveViews, func(v curveView) bool { return v.name == "loglog" })]
+		return func(int) Chart {
+			return c.drawCurves(view, "Kaplan-Meier, parallel if hazards are proportional", curves, curveCursor{time: math.NaN()})
+		}, nil
+	}}
+	return walk{
+		table: table, charts: []chartSource{c.schoenfeldChart(termOf), logLog},
+		explain: func(row int) Step {
+			return Step{Title: tests[row].label, Lines: c.proportionalityLines(tests[row], termOf(row), row == len(tests)-1)}
+		},
+	}, nil
+}
+
+func (c *coxAnalysis) proportionalityLines(test labelledTest, term int, global bool) []Line {
+	lines := []Line{say("Does %s drift with time?", when(global, "any hazard ratio", "the hazard ratio for "+test.label))}
+	if math.IsNaN(test.P) {
+		return append(lines, say("There is no test: the term is left out or unbounded, or its events fall at too few times."))
+	}
+	lines = append(lines, result("χ² = %s on %d df, %s", num(test.Statistic), test.DF, pEquals(test.P)))
+	if test.P >= 1-c.confidenceLevel() {
+		return append(lines, say("No clear sign of it, though few events can hide a drift."), aside("A level smooth is a constant ratio."))
+	}
+	variable := c.design.Formula.Terms[term][0]
+	column := variable.Columns()[0]
+	cut := when(c.design.Input(column).Levels != nil || c.rangeOf(column).Binary, "", "@quartiles")
+	times := c.model.schoenfeld().Time
+	return append(lines,
+		say("It seems to: its HR is an average. Try --strata %s%s, or split time, as with --after %s.", column, cut, plain(toDigits(times[len(times)/2], 2))),
+		aside("Both are under s. Judge the drift's size by the smooth."))
+}
+
+// schoenfeldChart shows a term's coefficients against time, with the residuals if it has only one.
+func (c *coxAnalysis) schoenfeldChart(termOf func(row int) int) chartSource {
+	return chartSource{"schoenfeld", func() (drawing, error) {
+		type key struct {
+			design designKey
+			ties   cox.Ties
+			conf   stats.Confidence
+		}
+		residuals := c.model.schoenfeld()
+		smooths := recall(&c.d.memo, key{c.key, c.model.Ties, c.conf}, func() []coefficientSmooth {
+			return inParallel(c.model.Kept, func(column int) (s coefficientSmooth) {
+				s.times, s.beta = residuals.Smooth(slices.Index(c.model.Kept, column), c.conf)
+				return s
+			})
+		})
+		return func(row int) Chart {
+			block := c.design.Blocks[termOf(row)]
+			chart := Chart{Title: facts("β over time for "+block.Name, "scaled Schoenfeld residuals, smoothed"), X: c.d.words.timeAxis(residuals.Time[len(residuals.Time)-1]), Y: Axis{Label: "β"}}
+			for colour, column := range block.Columns[:min(len(block.Columns), mostCurves)] {
+				j, kept := slices.BinarySearch(c.model.Kept, column)
+				if !kept || c.model.Unbounded[j] {
+					continue
+				}
+				if len(block.Columns) == 1 {
+					estimate := guide(c.model.Last().Estimate[j])
+					estimate.Label = "the estimate"
+					chart.Series = append(chart.Series, estimate, Series{Shape: Dots, Colour: Neutral, Faint: true,
+						Points: scatter(len(residuals.Time), func(e int) Point { return Point{residuals.Time[e], residuals.Scaled[j][e]} })})
+				}
+				s := smooths[j]
+				chart.Series = append(chart.Series,
+					Series{Shape: Band, Colour: colour, At: s.line(func(e stats.Estimate) float64 { return e.Lower }), Upper: s.line(func(e stats.Estimate) float64 { return e.Upper })},
+					Series{Label: c.name(j), Shape: Smooth, Colour: colour, At: s.line(func(e stats.Estimate) float64 { return e.Value })})
+			}
+			return chart
+		}, nil
+	}}
+}
+
+type coefficientSmooth struct {
+	times []float64
+	beta  []stats.Estimate
+}
+
+// line joins one field of the estimates by straight lines.
+func (s coefficientSmooth) line(field func(stats.Estimate) float64) func(float64) float64 {
+	return func(t float64) float64 {
+		i, found := slices.BinarySearch(s.times, t)
+		switch {
+		case found:
+			return field(s.beta[i])
+		case i == 0 || i == len(s.times):
+			return math.NaN()
+		}
+		before, after := field(s.beta[i-1]), field(s.beta[i])
+		return before + (after-before)*(t-s.times[i-1])/(s.times[i]-s.times[i-1])
+	}
+}
+
+func (c *coxAnalysis) schoenfeldTable() *Table {
+	r, p := c.model.schoenfeld(), len(c.model.Kept)
+	columns := []Column{
+		numberCol("time", "time", timeColumn, func(row int) float64 { return r.Time[row/p] }),
+		textCol("term", "term", func(row int) string { return c.name(row % p) }),
+		numberCol("residual", "residual", coefColumn, func(row int) float64 { return r.Residual[row%p][row/p] }),
+		numberCol("scaled", "scaled", coefColumn, func(row int) float64 { return when(c.model.Unbounded[row%p], math.NaN(), r.Scaled[row%p][row/p]) }),
+		numberCol("row", "row", timeColumn, func(row int) float64 { return float64(c.d.subject(r.Row[row/p])) }),
+	}
+	if c.d.cohort.Weight != nil {
+		columns = append(columns, numberCol("count", "count", countColumn, func(row int) float64 { return r.Count[row/p] }))
+	}
+	return &Table{Title: "Schoenfeld residuals of each event; the scaled ones scatter about β", Rows: len(r.Time) * p, Columns: columns}
+}
+
+func (c *coxAnalysis) residualTable() *Table {
+	r := c.model.residuals()
+	return &Table{Title: "Residuals of each row, " + c.method(), Rows: len(r), Columns: []Column{
+		numberCol("row", "row", timeColumn, func(row int) float64 { return float64(c.d.subject(r[row].Row)) }),
+		numberCol("martingale", "martingale", probColumn, func(row int) float64 { return r[row].Martingale() }),
+		numberCol("deviance", "deviance", probColumn, func(row int) float64 { return r[row].Deviance() }),
+		numberCol("cox_snell", "Cox-Snell", probColumn, func(row int) float64 { return r[row].CoxSnell }),
+	}}
+}
+
+func (c *coxAnalysis) residualWalk() (walk, error) {
+	residuals := c.model.residuals()
+	return walk{
+		table: c.residualTable(),
+		charts: []chartSource{
+			c.residualChart("martingale", "a bend suggests a transform", cox.Residual.Martingale),
+			c.residualChart("deviance", "beyond ±2.5 is an outlier", cox.Residual.Deviance),
+			{"cox-snell", c.coxSnellChart},
+		},
+		subjects: func(row int) []int32 { return []int32{residuals[row].Row} },
+		explain: func(row int) Step {
+			r, words := residuals[row], c.d.words
+			step := Step{Title: fmt.Sprintf("row %d", c.d.subject(r.Row))}
+			step.add(say("It %s at %s, when the model expects %s %s of it (Cox-Snell).", when(r.Event, words.verbs, "is censored"), words.time(c.d.cohort.Time[r.Row]), num(r.CoxSnell), words.nouns),
+				result("martingale = %d − %s = %s", when(r.Event, 1, 0), prob(r.CoxSnell), prob(r.Martingale())),
+				working("deviance = %s", prob(r.Deviance())).optional())
+			if math.Abs(r.Deviance()) > 2.5 {
+				step.add(say("It %s than predicted.", when(r.Deviance() > 0, "fails far sooner", "lasts far longer")))
+			}
+			step.add(aside("The deviance is the martingale made symmetric."))
+			return step
+		},
+	}, nil
+}
+
+func (c *coxAnalysis) residualChart(name, hint string, value func(cox.Residual) float64) chartSource {
+	return chartSource{name, func() (drawing, error) {
+		residuals := c.model.residuals()
+		place := func(r cox.Residual) Point { return Point{r.LogRatio, value(r)} }
+		series := []Series{guide(0)}
+		for colour, label := range []string{c.d.words.nouns, "censored"} {
+			some := slices.DeleteFunc(slices.Clone(residuals), func(r cox.Residual) bool { return r.Event != (colour == 0) })
+			if len(some) > 0 {
+				series = append(series, Series{Label: label, Shape: Dots, Colour: colour, Points: scatter(len(some), func(i int) Point { return place(some[i]) })})
+			}
+		}
+		return func(row int) Chart {
+			cursor := place(residuals[row])
+			return Chart{Title: facts(capitalised(name)+" residuals", hint), X: Axis{Label: "log HR"}, Y: Axis{Label: name}, Series: series, Cursor: &cursor}
+		}, nil
+	}}
+}
+
+// coxSnellChart plots the residuals' own cumulative hazard, which is the diagonal under a true model.
+func (c *coxAnalysis) coxSnellChart() (drawing, error) {
+	residuals := c.model.residuals()
+	data := stats.Data{
+		Time:  mapped(residuals, func(r cox.Residual) float64 { return max(0, r.CoxSnell) }),
+		Event: mapped(residuals, func(r cox.Residual) bool { return r.Event }),
+	}
+	if weights := c.d.cohort.Weight; weights != nil {
+		data.Weight = mapped(residuals, func(r cox.Residual) float64 { return weights[r.Row] })
+	}
+	sample, err := stats.NewSample(data)
+	if err != nil {
+		return nil, fmt.Errorf("the Cox-Snell residuals cannot be drawn: %w", err)
+	}
+	curve := stats.KaplanMeier(sample)
+	cumHaz := staircase(curve.Time, 0, func(i int) float64 { return curve.CumHaz[i] })
+	return func(row int) Chart {
+		x := min(residuals[row].CoxSnell, curve.Last())
+		return Chart{
+			Title: "Cumulative hazard of the Cox-Snell residuals", X: amountAxis("residual"), Y: amountAxis("cumulative hazard"), Cursor: &Point{x, cumHaz(x)},
+			Series: []Series{
+				{Label: "a true model", Shape: Smooth, Colour: Neutral, Faint: true, Dash: 2, At: func(x float64) float64 { return x }},
+				{Label: "residuals", Shape: Steps, At: cumHaz, X: curve.Time},
+			},
+		}
+	}, nil
+}
