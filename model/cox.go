@@ -163,12 +163,16 @@ func (c *coxAnalysis) tieRule() cox.Ties {
 	return cox.Ties(slices.Index(tieNames, cmp.Or(c.cox.ties, tieNames[when(c.matched, cox.Exact, cox.Efron)])))
 }
 
+// A coxKey holds all that a fit depends on besides its dataset.
+type coxKey struct {
+	design designKey
+	ties   cox.Ties
+}
+
+func (c *coxAnalysis) fitKey(g *regression) coxKey { return coxKey{g.key, c.tieRule()} }
+
 func (c *coxAnalysis) fitTo(g *regression) (*coxFit, error) {
-	type key struct {
-		design designKey
-		ties   cox.Ties
-	}
-	return remember(&g.d.memo, key{g.key, c.tieRule()}, func() (*coxFit, error) {
+	return remember(&g.d.memo, c.fitKey(g), func() (*coxFit, error) {
 		model, err := cox.Fit(c.ctx, g.d.sample, g.design.Covariates, cox.Options{Ties: c.tieRule(), Cluster: g.d.cohort.Cluster.Codes})
 		if err != nil {
 			return nil, c.refusal(g.d, err)

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -49,12 +48,12 @@ func (c *coxAnalysis) averagingTimes() []float64 {
 // average remembers a curve under a name for whom it is over.
 func (c *coxAnalysis) average(name string, over func() (cox.Average, error)) (averageCurve, error) {
 	type key struct {
-		design designKey
-		cox    coxOptions
-		times  []float64
-		name   string
+		fit      coxKey
+		baseline cox.Baseline
+		times    []float64
+		name     string
 	}
-	return remember(&c.d.memo, key{c.key, coxOptions{ties: c.cox.ties, baseline: c.cox.baseline}, c.times, name}, func() (a averageCurve, err error) {
+	return remember(&c.d.memo, key{c.fitKey(c.regression), c.baseline(), c.times, name}, func() (a averageCurve, err error) {
 		subjects, err := over()
 		if err != nil {
 			return a, err
@@ -88,11 +87,13 @@ func (c *coxAnalysis) averageWalk() (walk, error) {
 	surv := func(row int) float64 { return averages[row/n].at(times[row%n]) }
 	return walk{
 		table: &Table{Title: "Predicted survival averaged over the sample, " + c.baselineName(), Rows: n * len(labels), Columns: []Column{
-			textCol("pattern", "if everyone had", func(row int) string { return labels[row/n] }),
+			textCol("pattern", "everyone", func(row int) string { return labels[row/n] }),
 			numberCol("time", "time", timeColumn, func(row int) float64 { return times[row%n] }),
 			numberCol("surv", "S(t)", probColumn, surv),
 		}},
-		charts: c.curveCharts("averaged over the sample", curves, func(row int) curveCursor { return curveCursor{curve: row / n, time: times[row%n]} }),
+		charts: c.curveCharts(func(row int) curveScene {
+			return curveScene{subject: "averaged over the sample", curves: curves, focus: row / n, time: times[row%n]}
+		}),
 		explain: func(row int) Step {
 			step := Step{Title: "t = " + c.d.words.time(times[row%n])}
 			step.add(say("Give all %s %s, keep the rest of each as it is, and average their curves.", counted(c.d.totals.Subjects, when(c.d.sample.Entry == nil, "subject", "row")), labels[row/n]),
@@ -115,11 +116,7 @@ func (c *coxAnalysis) checkGroups() checkGroups {
 	if c.d.grouped() {
 		return checkGroups{c.d.groups, c.d.cohort.Group.Codes, c.d.curves()}
 	}
-	type key struct {
-		design designKey
-		ties   cox.Ties
-	}
-	return recall(&c.d.memo, key{c.key, c.model.Ties}, func() checkGroups {
+	return recall(&c.d.memo, c.fitKey(c.regression), func() checkGroups {
 		residuals := c.model.residuals()
 		risks := mapped(residuals, func(r cox.Residual) float64 { return r.LogRatio })
 		slices.Sort(risks)
@@ -143,7 +140,7 @@ func (c *coxAnalysis) observed(groups checkGroups) []namedCurve {
 	for g, curve := range groups.curves {
 		if len(curve.Time) > 0 && len(curves) < mostCurves {
 			curves = append(curves, namedCurve{label: groups.labels[g], colour: g, plotted: plotted{times: curve.Time, surv: func(x float64) stats.Estimate {
-				return when(x > curve.Last(), stats.Estimate{Value: math.NaN()}, curve.At(x, c.conf))
+				return when(x > curve.Last(), c.conf.Around(math.NaN(), math.NaN()), curve.At(x, c.conf))
 			}}})
 		}
 	}
@@ -153,9 +150,6 @@ func (c *coxAnalysis) observed(groups checkGroups) []namedCurve {
 func (c *coxAnalysis) observedWalk() (walk, error) {
 	groups, times := c.checkGroups(), c.readingTimes()
 	observed := c.observed(groups)
-	if len(observed) == 0 {
-		return walk{}, errors.New("no group has rows to compare")
-	}
 	predicted := make([]namedCurve, len(observed))
 	for i, curve := range observed {
 		average, err := c.average(fmt.Sprint("group ", curve.colour), func() (cox.Average, error) {
@@ -164,7 +158,7 @@ func (c *coxAnalysis) observedWalk() (walk, error) {
 		if err != nil {
 			return walk{}, err
 		}
-		predicted[i] = average.named("", curve.colour, 1)
+		predicted[i] = average.named("Cox", Neutral, 1)
 	}
 	n := len(times)
 	model := func(row int) float64 { return predicted[row/n].surv(times[row%n]).Value }
@@ -176,8 +170,10 @@ func (c *coxAnalysis) observedWalk() (walk, error) {
 			numberCol("predicted", "Cox", probColumn, model),
 			numberCol("observed", "KM", probColumn, func(row int) float64 { return seen(row).Value }),
 		}},
-		charts: c.curveCharts("Kaplan-Meier steps, Cox dotted", slices.Concat(predicted, observed), func(row int) curveCursor {
-			return curveCursor{curve: row / n, time: times[row%n]}
+		charts: c.curveCharts(func(row int) curveScene {
+			actual := observed[row/n]
+			actual.label, actual.banded = "Kaplan-Meier", true
+			return curveScene{subject: observed[row/n].label, curves: []namedCurve{predicted[row/n], actual}, time: times[row%n]}
 		}),
 		explain: func(row int) Step {
 			return Step{Title: "t = " + c.d.words.time(times[row%n]), Lines: c.observedLines(observed[row/n].label, model(row), seen(row))}

@@ -11,11 +11,7 @@ import (
 
 // proportionality has a test for each term, and then the global one.
 func (c *coxAnalysis) proportionality() ([]labelledTest, error) {
-	type key struct {
-		design designKey
-		ties   cox.Ties
-	}
-	return remember(&c.d.memo, key{c.key, c.model.Ties}, func() ([]labelledTest, error) {
+	return remember(&c.d.memo, c.fitKey(c.regression), func() ([]labelledTest, error) {
 		each, global, err := c.model.Proportionality(c.ctx, c.design.Groups())
 		tests := make([]labelledTest, len(each))
 		for i, test := range each {
@@ -47,11 +43,11 @@ func (c *coxAnalysis) proportionalityWalk() (walk, error) {
 		curves := c.observed(c.checkGroups())
 		view := curveViews[slices.IndexFunc(curveViews, func(v curveView) bool { return v.name == "loglog" })]
 		return func(int) Chart {
-			return c.drawCurves(view, "Kaplan-Meier, parallel if hazards are proportional", curves, curveCursor{time: math.NaN()})
+			return c.drawCurves(view, curveScene{subject: "Kaplan-Meier, parallel if proportional", curves: curves, time: math.NaN()})
 		}, nil
 	}}
 	return walk{
-		table: table, charts: []chartSource{c.schoenfeldChart(termOf), logLog},
+		table: table, charts: []chartSource{c.driftChart(true, termOf), c.driftChart(false, termOf), logLog},
 		explain: func(row int) Step {
 			return Step{Title: tests[row].label, Lines: c.proportionalityLines(tests[row], termOf(row), row == len(tests)-1)}
 		},
@@ -72,47 +68,61 @@ func (c *coxAnalysis) proportionalityLines(test labelledTest, term int, global b
 	cut := when(c.design.Input(column).Levels != nil || c.rangeOf(column).Binary, "", "@quartiles")
 	times := c.model.schoenfeld().Time
 	return append(lines,
-		say("It seems to: its HR is an average. Try --strata %s%s, or split time, as with --after %s.", column, cut, plain(toDigits(times[len(times)/2], 2))),
-		aside("Both are under s. Judge the drift's size by the smooth."))
+		say("It seems to, so one HR is only an average. Try --strata %s%s, or split time with --after %s.", column, cut, plain(toDigits(times[len(times)/2], 2))),
+		aside("Both are under s; v shows the smooth alone, to judge the drift's size."))
 }
 
-// schoenfeldChart shows a term's coefficients against time, with the residuals if it has only one.
-func (c *coxAnalysis) schoenfeldChart(termOf func(row int) int) chartSource {
-	return chartSource{"schoenfeld", func() (drawing, error) {
-		type key struct {
-			design designKey
-			ties   cox.Ties
-			conf   stats.Confidence
+// driftChart shows a term's coefficients as smooth functions of time, over their residuals or alone.
+func (c *coxAnalysis) driftChart(withResiduals bool, termOf func(row int) int) chartSource {
+	return chartSource{when(withResiduals, "schoenfeld", "smooth"), func() (drawing, error) {
+		residuals, smooths := c.model.schoenfeld(), c.smooths()
+		first, last := residuals.Time[0], residuals.Time[len(residuals.Time)-1]
+		axis := c.d.words.timeAxis(last)
+		// Where most events come early, a log axis spreads them out.
+		if first > 0 && residuals.Time[len(residuals.Time)/2] < last/5 {
+			axis.Log, axis.Min = true, first
 		}
-		residuals := c.model.schoenfeld()
-		smooths := recall(&c.d.memo, key{c.key, c.model.Ties, c.conf}, func() []coefficientSmooth {
-			return inParallel(c.model.Kept, func(column int) (s coefficientSmooth) {
-				s.times, s.beta = residuals.Smooth(slices.Index(c.model.Kept, column), c.conf)
-				return s
-			})
-		})
 		return func(row int) Chart {
 			block := c.design.Blocks[termOf(row)]
-			chart := Chart{Title: facts("β over time for "+block.Name, "scaled Schoenfeld residuals, smoothed"), X: c.d.words.timeAxis(residuals.Time[len(residuals.Time)-1]), Y: Axis{Label: "β"}}
+			chart := Chart{Title: when(withResiduals, "Scaled Schoenfeld residuals", "β over time") + " for " + block.Name, X: axis, Y: Axis{Label: "β"}}
+			var lines []Series
 			for colour, column := range block.Columns[:min(len(block.Columns), mostCurves)] {
 				j, kept := slices.BinarySearch(c.model.Kept, column)
 				if !kept || c.model.Unbounded[j] {
 					continue
 				}
-				if len(block.Columns) == 1 {
+				alone, s := len(block.Columns) == 1, smooths[j]
+				if alone {
 					estimate := guide(c.model.Last().Estimate[j])
-					estimate.Label = "the estimate"
-					chart.Series = append(chart.Series, estimate, Series{Shape: Dots, Colour: Neutral, Faint: true,
+					estimate.Label = "constant β"
+					chart.Series = append(chart.Series, estimate)
+				}
+				if withResiduals {
+					chart.Series = append(chart.Series, Series{Shape: Dots, Colour: when(alone, Neutral, colour), Faint: true,
 						Points: scatter(len(residuals.Time), func(e int) Point { return Point{residuals.Time[e], residuals.Scaled[j][e]} })})
 				}
-				s := smooths[j]
-				chart.Series = append(chart.Series,
+				lines = append(lines,
 					Series{Shape: Band, Colour: colour, At: s.line(func(e stats.Estimate) float64 { return e.Lower }), Upper: s.line(func(e stats.Estimate) float64 { return e.Upper })},
-					Series{Label: c.name(j), Shape: Smooth, Colour: colour, At: s.line(func(e stats.Estimate) float64 { return e.Value })})
+					Series{Label: when(alone, "smooth", c.name(j)), Shape: Smooth, Colour: colour, At: s.line(func(e stats.Estimate) float64 { return e.Value })})
 			}
+			chart.Series = append(chart.Series, lines...)
 			return chart
 		}, nil
 	}}
+}
+
+// smooths has one for each kept coefficient.
+func (c *coxAnalysis) smooths() []coefficientSmooth {
+	type key struct {
+		fit  coxKey
+		conf stats.Confidence
+	}
+	return recall(&c.d.memo, key{c.fitKey(c.regression), c.conf}, func() []coefficientSmooth {
+		return inParallel(c.model.Kept, func(column int) (s coefficientSmooth) {
+			s.times, s.beta = c.model.schoenfeld().Smooth(slices.Index(c.model.Kept, column), c.conf)
+			return s
+		})
+	})
 }
 
 type coefficientSmooth struct {
@@ -173,11 +183,11 @@ func (c *coxAnalysis) residualWalk() (walk, error) {
 		explain: func(row int) Step {
 			r, words := residuals[row], c.d.words
 			step := Step{Title: fmt.Sprintf("row %d", c.d.subject(r.Row))}
-			step.add(say("It %s at %s, when the model expects %s %s of it (Cox-Snell).", when(r.Event, words.verbs, "is censored"), words.time(c.d.cohort.Time[r.Row]), num(r.CoxSnell), words.nouns),
+			step.add(say("This row %s at %s. The model expects %s %s by then: the Cox-Snell residual.", when(r.Event, words.verbs, "is censored"), words.time(c.d.cohort.Time[r.Row]), num(r.CoxSnell), words.nouns),
 				result("martingale = %d − %s = %s", when(r.Event, 1, 0), prob(r.CoxSnell), prob(r.Martingale())),
 				working("deviance = %s", prob(r.Deviance())).optional())
 			if math.Abs(r.Deviance()) > 2.5 {
-				step.add(say("It %s than predicted.", when(r.Deviance() > 0, "fails far sooner", "lasts far longer")))
+				step.add(say("That is far %s than predicted.", when(r.Deviance() > 0, "sooner", "later")))
 			}
 			step.add(aside("The deviance is the martingale made symmetric."))
 			return step

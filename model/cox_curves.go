@@ -64,29 +64,32 @@ type namedCurve struct {
 	plotted
 }
 
-// A curveCursor says which curve a row is on, and when.
-type curveCursor struct {
-	curve   int
+// A curveScene is the curves to draw for one row, and where its cursor stands among them.
+type curveScene struct {
+	subject string
+	curves  []namedCurve
+	focus   int
 	time    float64
+	// walking dims the curve in focus past the cursor.
 	walking bool
 }
 
-// curveCharts draws curves in each view that is a function of survival.
-func (c *coxAnalysis) curveCharts(method string, curves []namedCurve, cursor func(row int) curveCursor) []chartSource {
+// curveCharts draws a scene in each view that is a function of survival.
+func (c *coxAnalysis) curveCharts(scene func(row int) curveScene) []chartSource {
 	var sources []chartSource
 	for _, view := range curveViews {
 		if view.from != nil {
-			sources = append(sources, quickChart(view.name, func(row int) Chart { return c.drawCurves(view, method, curves, cursor(row)) }))
+			sources = append(sources, quickChart(view.name, func(row int) Chart { return c.drawCurves(view, scene(row)) }))
 		}
 	}
 	return sources
 }
 
-func (c *coxAnalysis) drawCurves(view curveView, method string, curves []namedCurve, at curveCursor) Chart {
+func (c *coxAnalysis) drawCurves(view curveView, at curveScene) Chart {
 	chart := Chart{X: c.d.words.timeAxis(c.lastTime()), Y: view.y}
 	first := math.Inf(1)
-	for i, curve := range curves {
-		if curve.colour >= mostCurves && curve.colour != curves[at.curve].colour {
+	for i, curve := range at.curves {
+		if i >= mostCurves && i != at.focus {
 			continue
 		}
 		if curve.banded {
@@ -95,7 +98,7 @@ func (c *coxAnalysis) drawCurves(view curveView, method string, curves []namedCu
 				At:    func(x float64) float64 { return curve.in(view, x).Lower },
 				Upper: func(x float64) float64 { return curve.in(view, x).Upper }})
 		}
-		line := Series{Label: curve.label, Shape: Steps, Colour: curve.colour, Dash: curve.dash, Followed: at.walking && i == at.curve, At: curve.height(view), X: curve.times}
+		line := Series{Label: curve.label, Shape: Steps, Colour: curve.colour, Dash: curve.dash, Followed: at.walking && i == at.focus, At: curve.height(view), X: curve.times}
 		if curve.dash > 0 {
 			line.Shape, line.X = Smooth, nil
 		}
@@ -104,9 +107,9 @@ func (c *coxAnalysis) drawCurves(view curveView, method string, curves []namedCu
 			first = min(first, curve.times[i])
 		}
 	}
-	chart.Title = facts(view.title, method, chart.Title)
+	chart.Title = facts(view.title, at.subject, chart.Title)
 	if !math.IsNaN(at.time) {
-		chart.Cursor = &Point{at.time, curves[at.curve].height(view)(at.time)}
+		chart.Cursor = &Point{at.time, at.curves[at.focus].height(view)(at.time)}
 	}
 	if view.name == "loglog" && first < c.lastTime() {
 		chart.X.Log, chart.X.Min = true, first
@@ -171,8 +174,9 @@ func (c *coxAnalysis) baselineWalk(stratum int) (walk, error) {
 		numberCol("alpha", "α", probColumn, func(row int) float64 { return math.Exp(-curve.Jump[row]) }))
 	return walk{
 		table: table.only("time", "n_risk", "sum_ratio", when(c.baseline() == cox.Product, "alpha", "cumhaz"), "surv", "n_event"),
-		charts: c.curveCharts(c.baselineName(), []namedCurve{c.predicted(when(c.stratified(), c.strata()[stratum], ""), stratum, curve)},
-			func(row int) curveCursor { return curveCursor{time: curve.Time[row], walking: true} }),
+		charts: c.curveCharts(func(row int) curveScene {
+			return curveScene{subject: c.baselineName() + c.inStratum(stratum), curves: []namedCurve{c.predicted("", stratum, curve)}, time: curve.Time[row], walking: true}
+		}),
 		predicts: "surv", given: []string{"n_risk", "sum_ratio", "n_event"},
 		explain: func(row int) Step {
 			return c.baselineStep(curve, row, set(row), sketchSet(likelihood, curve.FirstSet+row))
@@ -190,6 +194,7 @@ func (c *coxAnalysis) baselineStep(curve *cox.Curve, row int, set cox.RiskSet, s
 	}
 	step.add(say("%s at risk %s as %s %s; %s.", count(set.AtRisk), when(set.AtRisk == 1, "counts", "count"), short(set.Sum),
 		when(row == 0, "of them", "reference subjects"), c.d.words.happen(set.Events)))
+	step.add(sketch.sumLine("HR", set).optional())
 	if alpha := prob(math.Exp(-curve.Jump[row])); c.baseline() == cox.Product {
 		step.add(when(set.Events == 1,
 			working("α = (1 − %s/%s)^(1/%[1]s) = %[3]s", short(set.EventSum), short(set.Sum), alpha),
@@ -206,6 +211,5 @@ func (c *coxAnalysis) baselineStep(curve *cox.Curve, row int, set cox.RiskSet, s
 	if row == len(curve.Time)-1 {
 		step.add(say("Anyone else's curve is S₀ to the power of their HR."))
 	}
-	step.add(sketch.sumLine("HR", set).optional())
 	return step
 }

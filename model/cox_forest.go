@@ -74,7 +74,7 @@ func (c *coxAnalysis) forest(rows []forestRow, ofInterest func(forestRow) bool) 
 			}
 		}
 	}
-	margin := when(high-low > 1e-6, (high-low)/20, 1)
+	margin := when(high-low > 1e-6, (high-low)/20, 2)
 	low, high = low-margin, high+margin
 	at := func(beta float64, row int) Point { return Point{math.Exp(max(low, min(beta, high))), float64(row)} }
 	chart := Chart{
@@ -93,6 +93,9 @@ func (c *coxAnalysis) forest(rows []forestRow, ofInterest func(forestRow) bool) 
 		if r.beta.Value > low && r.beta.Value < high {
 			series.Segments = append(series.Segments, Segment{at(r.beta.Value, i), at(r.beta.Value, i), EstimateMark})
 		}
+		if math.IsInf(r.beta.Value, 0) {
+			chart.Y.Names[i] += when(r.beta.Value > 0, " (→ ∞)", " (→ 0)")
+		}
 		chart.Series = append(chart.Series, series)
 	}
 	return chart
@@ -102,10 +105,12 @@ func (c *coxAnalysis) readRow(r forestRow) []Line {
 	e := r.beta
 	switch {
 	case r.isReference():
-		return []Line{
-			say("This is the reference: the other levels are compared with it, so its ratio is 1 by definition."),
-			aside("m changes the terms and the reference levels."),
+		block := c.design.Blocks[r.term]
+		lines := []Line{say("The reference: other levels are compared with it, so its ratio is 1.")}
+		if test := c.model.Wald(block.Columns); !math.IsNaN(test.P) {
+			lines = append(lines, result("%s as a whole: Wald χ² = %s on %d df, %s", block.Name, num(test.Statistic), test.DF, pEquals(test.P)))
 		}
+		return append(lines, aside("j reads the next row; m changes the terms and the reference levels."))
 	case math.IsNaN(e.Value):
 		return []Line{say("This column is left out. Wherever subjects are compared it is constant, or follows from the columns above it, so its effect cannot be told apart.")}
 	case math.IsInf(e.Value, 0):

@@ -45,7 +45,7 @@ func (c *coxAnalysis) ratioScale(j int) ratioScale {
 // window is the log ratios to draw: some standard errors each way, no effect if that is near, and also.
 func (s ratioScale) window(also float64) (low, high float64) {
 	low, high = min(s.top-3*s.width, also), max(s.top+3*s.width, also)
-	if math.Abs(s.top) < 10*s.width {
+	if math.Abs(s.top) < 5*s.width {
 		low, high = min(low, -s.width/4), max(high, s.width/4)
 	}
 	return low, high
@@ -55,7 +55,7 @@ func (s ratioScale) window(also float64) (low, high float64) {
 // the sums can be done by hand, and otherwise short decimals half a standard error apart.
 func (s ratioScale) stops() []float64 {
 	low, high := s.window(s.top)
-	stops := []float64{s.top}
+	stops := []float64{s.top, 0}
 	step, digits := s.width/2, max(2, 1+int(math.Ceil(-math.Log10(s.width/2))))
 	if s.width > 0.7 {
 		step, digits = math.Ln2, 15
@@ -103,12 +103,11 @@ type likelihoodCurve struct {
 
 func (c *coxAnalysis) likelihoodCurve(s ratioScale, low, high float64) (likelihoodCurve, error) {
 	type key struct {
-		design    designKey
-		ties      cox.Ties
+		fit       coxKey
 		j         int
 		low, high float64
 	}
-	points, err := remember(&c.d.memo, key{c.key, c.model.Ties, s.j, low, high}, func() ([]cox.Point, error) {
+	points, err := remember(&c.d.memo, key{c.fitKey(c.regression), s.j, low, high}, func() ([]cox.Point, error) {
 		// A large sample's curve is nearly a parabola, and each point is dear.
 		values := make([]float64, when(c.d.sample.Len() > 20_000 || c.model.Ties == cox.Exact && c.d.sample.Len() > 1000, 5, 41))
 		for i := range values {
@@ -233,20 +232,23 @@ func (c *coxAnalysis) newtonStep(j, row int) Step {
 		return step
 	}
 	if row == 0 {
-		step.add(say("Start at β = 0. Each step jumps to the top of the parabola with log L's slope U and curvature I."))
+		step.add(say("From β = 0, each step jumps to the top of the parabola that has log L's slope U and curvature I."))
 	} else {
 		step.add(say("log L has risen by %s to %s.", significant(max(0, at.LogLik-m.Iterations[row-1].LogLik), 2), fixed(at.LogLik, 4)))
 	}
 	if several {
 		step.add(working("step = I⁻¹U, all %d at once: %s", len(m.Kept), significant(at.Step[j], 4)))
 	} else {
-		step.add(working("step = U/I = %s/%s = %s", num(at.Score[0]), num(at.Information.At(0, 0)), num(at.Step[0])))
+		step.add(working("step = U/I = %s/%s = %s", significant(at.Score[0], 4), significant(at.Information.At(0, 0), 4), significant(at.Step[0], 4)))
 	}
 	if at.Fraction < 1 {
 		step.add(say("The whole step overshoots, so %s of it is taken.", ratio(1, 1/at.Fraction)))
 	}
 	move := at.Fraction * at.Step[j]
 	step.add(result("β = %s %s %s = %s", significant(at.Estimate[j], 4), when(move < 0, "−", "+"), significant(math.Abs(move), 4), significant(m.Iterations[row+1].Estimate[j], 4)))
+	if several && row < 2 {
+		step.add(aside("The dot is off the curve while the other coefficients are still moving."))
+	}
 	return step
 }
 

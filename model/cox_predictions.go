@@ -65,7 +65,11 @@ func (c *coxAnalysis) predictions(patterns []pattern, pick func(strata []int) []
 	return all, nil
 }
 
-func (c *coxAnalysis) readingTimes() []float64 { return survey{job: c.job}.readingTimes(c.lastTime()) }
+// readingTimes are those asked for, or else round times that stop short of the thin tail.
+func (c *coxAnalysis) readingTimes() []float64 {
+	times := c.d.sample.Time
+	return survey{job: c.job}.readingTimes(times[len(times)*9/10])
+}
 
 func (c *coxAnalysis) predictionTable(all []prediction) *Table {
 	times := c.readingTimes()
@@ -106,9 +110,10 @@ func (c *coxAnalysis) predictionWalk(stratum int) (walk, error) {
 	}
 	n := len(times)
 	return walk{
-		table: c.predictionTable(all),
-		charts: c.curveCharts(when(c.stratified(), "stratum "+c.strata()[stratum], c.baselineName()), curves,
-			func(row int) curveCursor { return curveCursor{curve: row / n, time: times[row%n]} }),
+		table: c.predictionTable(all), wide: true,
+		charts: c.curveCharts(func(row int) curveScene {
+			return curveScene{subject: "predicted" + c.inStratum(stratum), curves: curves, focus: row / n, time: times[row%n]}
+		}),
 		knob: c.patternKnob(c.regression, patterns, func(row int) int { return row / n }),
 		explain: func(row int) Step {
 			return c.predictionStep(all[row/n], when(all[row/n].stratum == stratum, base, nil), times[row%n])
@@ -127,13 +132,13 @@ func (c *coxAnalysis) predictionStep(p prediction, base *cox.Curve, t float64) S
 	for j, column := range c.model.Kept {
 		logRatio += c.model.Last().Estimate[j] * p.Row[column]
 	}
-	step.add(working("HR = exp(β′x) = exp(%s) = %s", num(logRatio), ratioText(logRatio)).optional())
 	power := ""
 	if base != nil {
 		if s0 := base.At(t, c.conf).Value; s0 > 0 && s0 < 0.999 {
 			power = fmt.Sprintf(" = %s^%s", num(s0), ratioText(logRatio))
 		}
 	}
-	step.add(result("S = S₀^HR%s = %s", power, prob(s.Value)), survey{job: c.job}.intervalLine(s), aside("< and > move the pattern; s sets others."))
+	step.add(result("HR = exp(β′x) = %s, so S = S₀^HR%s = %s", ratioText(logRatio), power, prob(s.Value)),
+		aside("< and > move this pattern; s sets others, and the column that moves."), survey{job: c.job}.intervalLine(s))
 	return step
 }

@@ -16,6 +16,8 @@ type riskSetTour struct {
 	scale      ratioScale
 	logRatio   float64
 	likelihood *cox.Likelihood
+	// againstMeans says that ratios are against the usual pattern, not against zeros.
+	againstMeans bool
 	// logSoFar is the running log-likelihood after each set.
 	logSoFar []float64
 }
@@ -76,7 +78,8 @@ func (t *riskSetTour) referenceSubject(beta []float64) ([]float64, error) {
 	for j, column := range t.model.Kept {
 		logRatio += beta[j] * usual.Row[column]
 	}
-	return when(math.Abs(logRatio) > 1.5, usual.Row, make([]float64, len(usual.Row))), nil
+	t.againstMeans = math.Abs(logRatio) > 7
+	return when(t.againstMeans, usual.Row, make([]float64, len(usual.Row))), nil
 }
 
 func (t *riskSetTour) atTop() bool { return t.logRatio == t.scale.top && !t.model.Unbounded[t.scale.j] }
@@ -150,7 +153,7 @@ func short(x float64) string { return plain(toDigits(x, when(x >= 100, 4, 3))) }
 // sumLine is "ΣHR = 4×2 + 3×1 = 11".
 func (s setSketch) sumLine(head string, set cox.RiskSet) Line {
 	if len(s.kinds) == 0 || set.AtRisk == 1 {
-		return working("Σ%s%s = %s", head, when(set.AtRisk == 1, "", " over all "+count(set.AtRisk)), short(set.Sum))
+		return working("Σ%s over %s = %s", head, when(set.AtRisk == 1, "the one", "all "+count(set.AtRisk)), short(set.Sum))
 	}
 	terms := mapped(s.kinds, func(kind cox.Member) string {
 		return when(kind.Count == 1, "", count(kind.Count)+"×") + short(kind.Ratio)
@@ -163,10 +166,13 @@ func (t *riskSetTour) explain(k int) Step {
 	step := Step{Title: when(t.matched, "set "+t.strata()[set.Stratum], "t = "+t.d.words.time(set.Time)+t.inStratum(set.Stratum))}
 	last := k == t.likelihood.Len()-1
 	if k == 0 && !last {
-		step.add(say("L multiplies the chances that %s.", when(t.matched, "each set's case is the one that it is", "each "+t.d.words.noun+" falls on the one that it did")))
+		step.add(say("Each factor of L is the chance that, of %s.", when(t.matched, "a whole set, this one is the case", "all at risk, this one "+t.d.words.verbs)))
 	}
 	who, sum := t.whoFails(set, sketch), sketch.sumLine(t.ratioHead(), set)
-	step.add(when(last, who.optional(), who), when(last || set.Events > 1, sum.optional(), sum))
+	step.add(when(last, who.optional(), who))
+	if set.AtRisk > 1 {
+		step.add(when(last || set.Events > 1, sum.optional(), sum))
+	}
 	if set.Events == 1 {
 		step.add(result("factor = %s/%s = %s", short(set.EventSum), short(set.Sum), ratioText(set.LogFactor)))
 	} else {
@@ -181,6 +187,9 @@ func (t *riskSetTour) explain(k int) Step {
 	width := t.scale.per / t.scale.width
 	step.add(aside("%s: %s seen, %s expected. The slope of log L sums these gaps.", t.name(t.scale.j),
 		short(when(math.Abs(observed) < 1e-12*width, 0, observed)), short(when(math.Abs(expected) < 1e-12*width, 0, expected))))
+	if t.againstMeans {
+		step.add(aside("Ratios here are against a subject at the means."))
+	}
 	return step
 }
 
@@ -192,6 +201,8 @@ func (t *riskSetTour) whoFails(set cox.RiskSet, sketch setSketch) Line {
 		return say("One case, with OR %s, and %s.", short(set.EventSum), counted(set.AtRisk-1, "control"))
 	case t.matched:
 		return say("%s and %s.", counted(set.Events, "case"), counted(set.AtRisk-set.Events, "control"))
+	case set.AtRisk == 1:
+		return say("Only row %d is at risk.", t.d.subject(sketch.failing[0].Row))
 	case set.Events > 1:
 		return say("%s and %s at once.", atRisk(set.AtRisk), t.d.words.happen(set.Events))
 	}

@@ -55,7 +55,7 @@ func (c *coxAnalysis) modelTable() *Table {
 	one := func(name, head string, kind columnKind, value float64) Column {
 		return sliceCol(name, head, kind, []float64{value})
 	}
-	return &Table{Title: "Partial likelihood, " + c.method() + "; Harrell's concordance", Rows: 1, Columns: []Column{
+	return &Table{Title: "The fit (" + c.method() + "), with Harrell's concordance", Rows: 1, Columns: []Column{
 		one("n", "n", countColumn, c.d.totals.Subjects),
 		one("events", when(c.matched, "cases", "events"), countColumn, c.d.totals.Events),
 		one("loglik_null", "log L at 0", coefColumn, m.Iterations[0].LogLik),
@@ -106,7 +106,7 @@ func (c *coxAnalysis) covarianceTable() *Table {
 
 func (c *coxAnalysis) testsWalk() (walk, error) {
 	tests := slices.Concat(c.modelTests(), c.termTests())
-	tests[0].label, tests[1].label = "likelihood ratio", "Wald"
+	tests[0].label, tests[1].label = "LR", "Wald"
 	firstTerm, endTerm := len(c.modelTests()), len(tests)
 	if c.change != nil {
 		tests = append(tests, labelledTest{c.change.what(), c.change.test})
@@ -121,7 +121,7 @@ func (c *coxAnalysis) testsWalk() (walk, error) {
 	return walk{
 		table: testTable("Tests of the model, then of each term", "test", tests), charts: charts,
 		explain: func(row int) Step {
-			step := Step{Title: tests[row].label}
+			step := Step{Title: when(row == 0, "likelihood ratio", tests[row].label)}
 			switch {
 			case row >= endTerm:
 				step.Lines = c.change.lines()
@@ -135,9 +135,7 @@ func (c *coxAnalysis) testsWalk() (walk, error) {
 	}, nil
 }
 
-func onDegrees(test stats.Test) Line {
-	return say("On %d df, %s.", test.DF, pEquals(test.P))
-}
+func onDegrees(test stats.Test) Line { return result("%s on %d df", pEquals(test.P), test.DF) }
 
 func (c *coxAnalysis) ratioTestLines(test stats.Test) []Line {
 	pairs := c.model.pairs()
