@@ -165,9 +165,9 @@ func (t *Table) only(names ...string) *Table {
 	return &view
 }
 
-// ForReading leaves out a group column that says only "all".
+// ForReading leaves out a group or stratum column that says only "all".
 func (t *Table) ForReading() *Table {
-	i := t.index("group")
+	i := slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == "group" || c.Name == "stratum" })
 	if i < 0 || t.Rows == 0 || t.Columns[i].Text == nil || t.Columns[i].Text(0) != wholeSample || t.Columns[i].Text(t.Rows-1) != wholeSample {
 		return t
 	}
