@@ -207,15 +207,24 @@ func (s *Sample) ByGroup() []*Sample { return s.split(s.Group, s.Groups) }
 // ByStratum splits the sample into one for each stratum code; some may be empty.
 func (s *Sample) ByStratum() []*Sample { return s.split(s.Stratum, s.Strata) }
 
-// OnlyGroups keeps the rows of the given group codes. Codes stay as they are.
+// OnlyGroups keeps the rows of the given group codes, and renumbers them from 0 in the order given.
 func (s *Sample) OnlyGroups(groups ...int) *Sample {
-	wanted := make([]bool, s.Groups)
-	for _, g := range groups {
+	codes := slices.Repeat([]int32{-1}, s.Groups)
+	for code, g := range groups {
 		if g >= 0 && g < s.Groups {
-			wanted[g] = true
+			codes[g] = int32(code)
 		}
 	}
-	return s.keep(func(i int) bool { return wanted[s.group(i)] })
+	if !slices.Contains(codes, -1) && slices.IsSorted(codes) && len(groups) == s.Groups {
+		return s
+	}
+	part := *s.keep(func(i int) bool { return codes[s.group(i)] >= 0 })
+	renumbered := make([]int32, part.Len())
+	for i := range renumbered {
+		renumbered[i] = codes[part.group(i)]
+	}
+	part.Group, part.Groups = renumbered, max(1, len(groups))
+	return &part
 }
 
 func (s *Sample) group(i int) int32 {
