@@ -108,7 +108,7 @@ func (c *coxAnalysis) readRow(r forestRow) []Line {
 		block := c.design.Blocks[r.term]
 		lines := []Line{say("The reference: other levels are compared with it, so its ratio is 1.")}
 		if test := c.model.Wald(block.Columns); !math.IsNaN(test.P) {
-			lines = append(lines, result("%s as a whole: Wald χ² = %s on %d df, %s", block.Name, num(test.Statistic), test.DF, pEquals(test.P)))
+			lines = append(lines, result("%s as a whole%s: χ² = %s on %d df, %s", block.Name, c.proviso(r.term), num(test.Statistic), test.DF, pEquals(test.P)))
 		}
 		return append(lines, aside("j reads the next row; m changes the terms and the reference levels."))
 	case math.IsNaN(e.Value):
