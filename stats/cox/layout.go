@@ -143,8 +143,7 @@ func (l *layout) failed(i int) float64 {
 
 // centreStrata keeps differences between strata, which cancel, out of the sums.
 func (l *layout) centreStrata() {
-	p := l.x.Cols
-	l.centres = design.Matrix{X: make([]float64, len(l.strata)*p), Cols: p}
+	l.centres = newMatrix(len(l.strata), l.x.Cols)
 	if len(l.strata) == 1 {
 		return
 	}

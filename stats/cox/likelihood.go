@@ -31,6 +31,7 @@ func (m *Model) Likelihood(ctx context.Context, beta, reference []float64) (*Lik
 		s = newSums(s.layout, m.Ties)
 		s.moveTo(ctx, floats.MulTo(make([]float64, len(beta)), beta, s.x.Scale))
 	}
+	s.table() // so that reading the first set is as quick as the rest
 	return &Likelihood{s.logLik, s, slices.Clone(reference)}, ctx.Err()
 }
 
@@ -104,7 +105,7 @@ func (l *Likelihood) Balance(k, j int) (observed, expected float64) {
 		observed += s.failures(i) * s.x.Row(i)[j]
 	}
 	offset := set.events * (s.x.Centre[j] + s.x.Scale[j]*s.centres.Row(s.stratumOf(k))[j])
-	return offset + s.x.Scale[j]*observed, offset + s.x.Scale[j]*set.events*s.mean.Row(k)[j]
+	return offset + s.x.Scale[j]*observed, offset + s.x.Scale[j]*set.events*s.mean(k)[j]
 }
 
 // A Member is a row at risk.

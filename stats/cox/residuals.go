@@ -6,8 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/riskset/riskset/stats/internal/design"
 )
 
 // A Residual compares one subject's outcome with the model.
@@ -55,20 +53,11 @@ func (m *Model) Residuals() []Residual {
 
 // hazardMoment is Σ mean/D over set k's denominators, for column j: minus the slope of its hazard in β.
 func (s *sums) hazardMoment(k, j int) float64 {
-	moment := s.mean.Row(k)[j] * s.terms[k].hazard
+	moment := s.mean(k)[j] * s.terms[k].hazard
 	if s.terms[k].spread != 0 {
-		moment += s.gap.Row(int(s.sets[k].tie))[j] * s.terms[k].spread / s.terms[k].sum
+		moment += s.gap(k)[j] * s.terms[k].spread / s.terms[k].sum
 	}
 	return moment
-}
-
-// failingRisk is Σ risk over those who fail in set k.
-func (s *sums) failingRisk(k int) float64 {
-	var sum float64
-	for i := int(s.sets[k].first); i < int(s.sets[k].end); i++ {
-		sum += s.risk[i] * s.failures(i)
-	}
-	return sum
 }
 
 // sandwich is I⁻¹(Σ UU′)I⁻¹, where U is a cluster's part of the score.
@@ -82,7 +71,7 @@ func (m *Model) sandwich(cluster []int32) (covariance *mat.SymDense, clusters in
 		}
 		place[i] = number[cluster[row]]
 	}
-	scores := design.Matrix{X: make([]float64, len(number)*p), Cols: p}
+	scores := newMatrix(len(number), p)
 	moments := s.newLedger()
 	for j := range p {
 		s.accumulate(moments, func(k int) float64 { return s.hazardMoment(k, j) })
@@ -95,9 +84,9 @@ func (m *Model) sandwich(cluster []int32) (covariance *mat.SymDense, clusters in
 		terms, failing := s.terms[k], s.failingRisk(k)
 		for i := int(set.first); i < int(set.end); i++ {
 			score := scores.Row(int(place[i]))
-			floats.AddScaled(score, -s.failures(i)*(1+s.risk[i]*terms.relief), s.mean.Row(k))
+			floats.AddScaled(score, -s.failures(i)*(1+s.risk[i]*terms.relief), s.mean(k))
 			if terms.spread != 0 {
-				floats.AddScaled(score, -s.failures(i)*s.risk[i]*terms.spread/failing, s.gap.Row(int(set.tie)))
+				floats.AddScaled(score, -s.failures(i)*s.risk[i]*terms.spread/failing, s.gap(k))
 			}
 		}
 	}

@@ -47,7 +47,7 @@ func (m *Model) Schoenfeld() *Schoenfeld {
 	for e, from := range order {
 		i := rows[from]
 		r.Row[e], r.Count[e] = s.Row[i], s.Count(i)
-		floats.SubTo(residual, s.x.Row(i), s.mean.Row(int(s.through[i])-1))
+		floats.SubTo(residual, s.x.Row(i), s.mean(int(s.through[i])-1))
 		for j, scale := range s.x.Scale {
 			r.Residual[j][e] = residual[j] * scale
 			r.Scaled[j][e] = (s.beta[j] + s.events*floats.Dot(inverse[j], residual)) / scale

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,22 +27,25 @@ type sums struct {
 	logLik             float64
 	score, information []float64
 
-	risk  []float64 // exp(β′x), or 0 for a row that is in no set
-	terms []setTerms
-	// mean is the x expected of each event in a set. Under Efron's rule, gap has a row for each
-	// tied set: the risk-weighted mean of all at risk, less that of those who fail.
-	mean, gap design.Matrix
-	hazards   ledger
+	risk    []float64 // exp(β′x), or 0 for a row that is in no set
+	terms   []setTerms
+	hazards ledger
+	// exactMeans has a row for each tied set, under the exact rule only.
+	exactMeans design.Matrix
+	// table is made when first asked for: a fit needs each set's means only in passing.
+	table func() *meanTable
 }
 
 func newSums(l *layout, ties Ties) *sums {
-	p := l.x.Cols
 	s := &sums{layout: l, ties: ties, risk: make([]float64, l.Len()), terms: make([]setTerms, len(l.sets)), hazards: l.newLedger()}
-	s.mean, s.gap = design.Matrix{X: make([]float64, len(l.sets)*p), Cols: p}, design.Matrix{Cols: p}
-	if ties == Efron {
-		s.gap.X = make([]float64, len(l.tied)*p)
+	if ties == Exact {
+		s.exactMeans = newMatrix(len(l.tied), l.x.Cols)
 	}
 	return s
+}
+
+func newMatrix(rows, cols int) design.Matrix {
+	return design.Matrix{X: make([]float64, rows*cols), Cols: cols}
 }
 
 func (s *sums) objective(ctx context.Context) newton.Objective {
@@ -58,7 +62,7 @@ func (s *sums) moveTo(ctx context.Context, beta []float64) {
 	if s.beta != nil && slices.Equal(s.beta, beta) {
 		return
 	}
-	s.beta = append([]float64{}, beta...)
+	s.beta, s.table = append([]float64{}, beta...), sync.OnceValue(s.tabulate)
 	design.Sum(ctx, s.Len(), 0, func(first, end int, _ []float64) {
 		risk := s.risk[first:end]
 		s.x.Predict(first, beta, risk)
@@ -68,11 +72,7 @@ func (s *sums) moveTo(ctx context.Context, beta []float64) {
 			}
 		}
 	})
-	if s.joiners == nil {
-		s.sweepGrowing()
-	} else {
-		s.sweepChanging()
-	}
+	s.sweepRisks()
 	logDenominators := design.Sum(ctx, len(s.sets), 1, func(first, end int, sum []float64) {
 		for k := first; k < end; k++ {
 			sum[0] += s.settle(k)
@@ -92,89 +92,42 @@ func (s *sums) moveTo(ctx context.Context, beta []float64) {
 	}
 }
 
-// sweepGrowing leaves Σ risk in terms and Σ risk·x in mean, when nobody enters late.
-// It is sweepChanging without the cost of taking rows out.
-func (s *sums) sweepGrowing() {
-	p := s.x.Cols
-	for _, st := range s.strata {
-		var sum float64
-		later, i := make([]float64, p), int(st.endRow)
-		for k := int(st.endSet) - 1; k >= int(st.firstSet); k-- {
-			moment := s.mean.Row(k)
-			for first := int(s.sets[k].first); i > first; later = moment {
-				i--
-				mass, x := s.risk[i]*s.Count(i), s.x.Row(i)
-				sum += mass
-				x, later = x[:len(moment)], later[:len(moment)]
-				for j := range moment {
-					moment[j] = later[j] + mass*x[j]
-				}
-			}
-			s.terms[k].sum = sum
-		}
-	}
-}
-
-func (s *sums) sweepChanging() {
+// sweepRisks leaves each set's Σ risk in its terms.
+func (s *sums) sweepRisks() {
 	var sum total
-	moment := make([]total, s.x.Cols)
-	add := func(i int, sign float64) {
-		mass := sign * s.risk[i] * s.Count(i)
-		sum.add(mass)
-		for j, x := range s.x.Row(i) {
-			moment[j].add(mass * x)
-		}
-	}
 	enter := func(first, end int) {
 		for i := first; i < end; i++ {
-			add(i, 1)
+			sum.add(s.risk[i] * s.Count(i))
 		}
 	}
-	record := func(k int) {
-		s.terms[k].sum = sum.value()
-		mean := s.mean.Row(k)
-		for j := range mean {
-			mean[j] = moment[j].value()
-		}
-	}
+	record := func(k int) { s.terms[k].sum = sum.value() }
+	remove := func(i int) { sum.add(-s.risk[i] * s.Count(i)) }
 	for _, st := range s.strata {
 		sum = total{}
-		clear(moment)
-		s.backwards(st, enter, record, func(i int) { add(i, -1) })
+		s.backwards(st, enter, record, remove)
 	}
 }
 
-// settle turns set k's sums into its terms and mean, and returns the log of its denominator.
+// settle works out the rest of set k's terms, and returns the log of its denominator.
 func (s *sums) settle(k int) float64 {
-	set, mean, sum := &s.sets[k], s.mean.Row(k), s.terms[k].sum
-	share := 1 / sum
-	for j := range mean {
-		mean[j] *= share
-	}
-	switch {
+	switch set, sum := &s.sets[k], s.terms[k].sum; {
 	case set.tie < 0 || s.ties == Breslow:
 		s.terms[k] = breslow(sum, set.events)
-	case s.ties == Exact:
-		s.terms[k] = setTerms{sum: sum}
+	case s.ties == Efron:
+		s.terms[k] = efron(sum, s.failingRisk(k), set.events)
 	default:
-		gap := s.gap.Row(int(set.tie))[:len(mean)]
-		clear(gap)
-		var failing float64
-		for i := int(set.first); i < int(set.end); i++ {
-			mass := s.risk[i] * s.failures(i)
-			failing += mass
-			for j, x := range s.x.Row(i)[:len(gap)] {
-				gap[j] += mass * x
-			}
-		}
-		s.terms[k] = efron(sum, failing, set.events)
-		share, shift := 1/failing, s.terms[k].relief*failing/set.events
-		for j := range gap {
-			gap[j] = mean[j] - gap[j]*share
-			mean[j] += shift * gap[j]
-		}
+		s.terms[k] = setTerms{sum: sum}
 	}
 	return s.terms[k].logDenominator
+}
+
+// failingRisk is Σ risk over those who fail in set k.
+func (s *sums) failingRisk(k int) float64 {
+	var sum float64
+	for i := int(s.sets[k].first); i < int(s.sets[k].end); i++ {
+		sum += s.risk[i] * s.failures(i)
+	}
+	return sum
 }
 
 // expected is the number of events that the model expects of one subject of row i,
@@ -191,40 +144,54 @@ func (s *sums) expected(i int, g weighting, hazards ledger) float64 {
 // triangle of the weighted information. It leaves the weighted hazards in the ledger.
 func (s *sums) derivatives(ctx context.Context, g weighting, hazards ledger) (lessExpected, information []float64) {
 	p := s.x.Cols
+	var ofSets []float64
+	var wg sync.WaitGroup
+	wg.Go(func() { lessExpected, ofSets = s.sumOverSets(ctx, g) })
 	s.accumulate(hazards, func(k int) float64 { return g.of(k) * s.terms[k].hazard })
-	information = gram(ctx, s.x, s.Len(), func(i int) float64 { return s.Count(i) * s.expected(i, g, hazards) })
-	ofSets := design.Sum(ctx, len(s.sets), p+p*p, func(first, end int, sum []float64) {
-		var w [design.Block]float64
-		for k := first; k < end; k++ {
-			w[k-first] = -g.of(k) * s.sets[k].events
-		}
-		s.mean.AddWeighted(first, w[:end-first], sum[:p])
-		for k := first; s.ties == Exact && k < end; k++ {
-			if s.sets[k].tie >= 0 {
-				w[k-first] = 0 // the recursion gives these sets' information
-			}
-		}
-		s.mean.AddGram(first, w[:end-first], sum[p:], p)
-	})
-	floats.Add(information, ofSets[p:])
-	if s.ties == Efron {
-		floats.Sub(information, gram(ctx, &s.gap, len(s.tied), func(tie int) float64 {
-			k := int(s.tied[tie])
-			return g.of(k) * s.terms[k].spread
-		}))
-	}
-	return slices.Clone(ofSets[:p]), information
-}
-
-// gram is the upper triangle of Σ weight·row·row′.
-func gram(ctx context.Context, m *design.Matrix, rows int, weight func(row int) float64) []float64 {
-	return design.Sum(ctx, rows, m.Cols*m.Cols, func(first, end int, sum []float64) {
+	information = design.Sum(ctx, s.Len(), p*p, func(first, end int, sum []float64) {
 		var w [design.Block]float64
 		for i := first; i < end; i++ {
-			w[i-first] = weight(i)
+			w[i-first] = s.Count(i) * s.expected(i, g, hazards)
 		}
-		m.AddGram(first, w[:end-first], sum, m.Cols)
+		s.x.AddGram(first, w[:end-first], sum, p)
 	})
+	wg.Wait()
+	floats.Add(information, ofSets)
+	return lessExpected, information
+}
+
+// sumOverSets gives the sets' parts of the weighted score and information, a block at a time.
+func (s *sums) sumOverSets(ctx context.Context, g weighting) (score, information []float64) {
+	p := s.x.Cols
+	score, information = make([]float64, p), make([]float64, p*p)
+	block, rows := newMatrix(design.Block, p), 0
+	var inScore, inInformation [design.Block]float64
+	flush := func() {
+		if ctx.Err() == nil {
+			block.AddWeighted(0, inScore[:rows], score)
+			block.AddGram(0, inInformation[:rows], information, p)
+		}
+		rows = 0
+	}
+	add := func(row []float64, toScore, toInformation float64) {
+		copy(block.Row(rows), row)
+		inScore[rows], inInformation[rows] = toScore, toInformation
+		if rows++; rows == design.Block {
+			flush()
+		}
+	}
+	s.sweepMeans(func(k int, mean, gap []float64) {
+		events := g.of(k) * s.sets[k].events
+		if s.ties == Exact && s.sets[k].tie >= 0 {
+			add(mean, -events, 0) // the recursion gives this set's information
+			return
+		}
+		if add(mean, -events, -events); gap != nil {
+			add(gap, 0, -g.of(k)*s.terms[k].spread)
+		}
+	})
+	flush()
+	return score, information
 }
 
 // outOfRange reports risk sets whose sums are near the limits of floating point, or, where

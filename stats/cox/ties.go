@@ -94,7 +94,7 @@ func (s *sums) settleExactly(ctx context.Context) (logDenominators float64, info
 	record := func(k int) {
 		if set := s.sets[k]; set.tie >= 0 {
 			mean, covariance := choices.moments(int(set.events))
-			floats.ScaleTo(s.mean.Row(k), 1/set.events, mean)
+			floats.ScaleTo(s.exactMeans.Row(int(set.tie)), 1/set.events, mean)
 			floats.Add(information, covariance)
 			s.terms[k].logDenominator = choices.logSum(int(set.events))
 			logDenominators += s.terms[k].logDenominator
