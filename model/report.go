@@ -26,6 +26,8 @@ type Report struct {
 	mainTable string
 	tabs      []tab
 	handout   func() (*Handout, error)
+	// stepsTab names the walk-through that --steps prints, where that is not the first tab.
+	stepsTab string
 	// rCode gives R that yields the same numbers.
 	rCode func() (string, error)
 }
@@ -199,6 +201,9 @@ func noSuch(flag, name string, names []string) error {
 // Unlike the explorer, it refuses a tab, part or chart that does not exist. Without a tab, it
 // takes the first that has the state's chart.
 func (r *Report) Pages(everyPart bool) ([]*Page, error) {
+	if everyPart && r.state.tab == "" && r.state.chart == "" {
+		r.state.tab = r.stepsTab
+	}
 	t, err := r.namedTab()
 	if err != nil {
 		return nil, err
