@@ -43,7 +43,7 @@ func coxCommands() []*Command {
 	return []*Command{{
 		Name: "cox", Summary: "Cox regression: hazard ratios, predicted curves and checks",
 		Examples: []string{
-			"riskset cox seven --tab risk-sets --hr 2 --steps",
+			"riskset cox seven --hr 2 --steps",
 			"riskset cox veteran --terms 'arm + karnofsky' --strata cell",
 			"riskset cox lung --at sex=male,age=60 --times 180,365",
 		},
@@ -147,7 +147,8 @@ func (c *coxAnalysis) start(r *Report) (err error) {
 	c.addTables(r)
 	r.tab("coefficients", capitalised(c.ratioName())+"s", c.forestWalk)
 	if kept := mapped(c.model.Kept, func(j int) string { return c.design.Names[j] }); len(kept) > 0 {
-		r.tabInParts(when(c.matched, "sets", "risk-sets"), when(c.matched, "Matched sets", "Risk sets"), kept, c.riskSetWalk)
+		r.stepsTab = when(c.matched, "sets", "risk-sets")
+		r.tabInParts(r.stepsTab, when(c.matched, "Matched sets", "Risk sets"), kept, c.riskSetWalk)
 		r.tabInParts("newton", "Newton", kept, c.newtonWalk)
 		r.tab("tests", "Tests", c.testsWalk)
 	}
