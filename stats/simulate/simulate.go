@@ -47,6 +47,12 @@ func (s Study) Survival(group int, t float64) float64 {
 	return math.Exp(-hazardRatio * (s.Distribution.CumHazard(t/timeRatio) - s.Distribution.CumHazard(0)))
 }
 
+// Hazard is the true h(t) of group 0 or 1.
+func (s Study) Hazard(group int, t float64) float64 {
+	timeRatio, hazardRatio := s.ratios(group)
+	return hazardRatio * s.Distribution.Hazard(t/timeRatio) / timeRatio
+}
+
 func (s Study) ratios(group int) (timeRatio, hazardRatio float64) {
 	if group == 0 {
 		return 1, 1
