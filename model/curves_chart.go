@@ -105,6 +105,7 @@ func (p *curvePicture) draw(view curveView, at place) Chart {
 	} else if at.level > 0 {
 		chart.Series = append(chart.Series, guide(view.from(at.level)))
 	}
+	chart.Series = append(chart.Series, p.truth(view)...)
 	for _, f := range p.overlays {
 		if slices.Contains(groups, f.group) {
 			chart.Series = append(chart.Series, f.series(view, len(p.groups) > 1, f.group == at.group))

@@ -49,6 +49,8 @@ func (s source) title() string {
 		return "standard input"
 	case strings.HasPrefix(s.name, typedPrefix):
 		return "typed data"
+	case s.simulated():
+		return "simulated data"
 	}
 	return datasets.Clean(filepath.Base(strings.TrimPrefix(s.name, builtinPrefix)))
 }
@@ -123,6 +125,9 @@ func (j *job) frame() (*datasets.Frame, error) {
 func (j *job) read() (*datasets.Frame, error) {
 	if builtin, ok := j.source.builtin(); ok {
 		return builtin.Frame()
+	}
+	if j.source.simulated() {
+		return j.source.simulate()
 	}
 	if text, ok := strings.CutPrefix(j.source.name, typedPrefix); ok {
 		return datasets.Typed(text)

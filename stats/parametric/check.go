@@ -67,6 +67,41 @@ func (m *Model) CoxSnell(ctx context.Context) (stats.Data, error) {
 	return residuals, ctx.Err()
 }
 
+// A Check compares the Cox-Snell residuals with the unit exponential, allowing for censoring.
+type Check struct {
+	// Residual lists where the estimate of the residuals' survival drops, from Before to After.
+	// With late entry it starts from the exponential's own value at the first entry.
+	Residual, Before, After []float64
+	// Distance is Kolmogorov and Smirnov's: the widest gap between that estimate and exp(−r).
+	Distance float64
+}
+
+// Check estimates the distribution of the residuals without assuming one.
+func (m *Model) Check(ctx context.Context) (*Check, error) {
+	residuals, err := m.CoxSnell(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s, err := stats.NewSample(residuals)
+	if err != nil || s.Len() == 0 {
+		// A cumulative hazard has overflowed, or all have vanished.
+		return &Check{Distance: math.NaN()}, nil //nolint:nilerr // the check is undefined, but the model stands
+	}
+	start := 1.0
+	if s.Entry != nil {
+		start = math.Exp(-slices.Min(s.Entry))
+	}
+	c, curve := &Check{}, stats.KaplanMeier(s)
+	for i, r := range curve.Time {
+		before, after := start*curve.Before(i), start*curve.Surv[i]
+		c.Distance = max(c.Distance, math.Abs(before-math.Exp(-r)), math.Abs(after-math.Exp(-r)))
+		if after < before {
+			c.Residual, c.Before, c.After = append(c.Residual, r), append(c.Before, before), append(c.After, after)
+		}
+	}
+	return c, nil
+}
+
 // AverageSurvival gives the mean of the fitted survival curves of s, which is the fitted sample or
 // a part of it. Like Kaplan-Meier, it is conditional on lasting until the first entry. Of a long
 // sample, about 500 evenly spaced subjects stand for the rest.
@@ -109,6 +144,9 @@ func (m *Model) Profile(ctx context.Context, j int, values []float64) ([]float64
 	free, units, p := l.objective(ctx, m.Family), l.units(), m.DF()
 	// A stiff spring holds the estimate, which is a linear function of the working ones.
 	stdErr := math.Sqrt(m.Search.Covariance.At(j, j))
+	if n := len(values); n > 1 && values[n-1] > values[0] {
+		stdErr = min(stdErr, values[n-1]-values[0]) // that of an unbounded estimate is no guide
+	}
 	direction := mat.Row(nil, j, units.Linear)
 	floats.Scale(1/stdErr, direction)
 	const stiffness = 1e7

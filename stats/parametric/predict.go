@@ -58,6 +58,9 @@ func (m *Model) Distribution(values ...float64) dist.Distribution {
 	return m.distributionAt(m.pointAt(m.columns(values)))
 }
 
+// Central is the fitted distribution with every covariate at its mean.
+func (m *Model) Central() dist.Distribution { return m.distributionAt(m.pointAt(nil)) }
+
 // A Prediction is the fitted distribution at one pattern of covariates, with what is needed
 // for standard errors by the delta method.
 type Prediction struct {
