@@ -20,6 +20,10 @@ func (in *input) readText(ctx context.Context, data []byte) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
+	return in.textFrame(file, textFormat(file, encoding))
+}
+
+func textFormat(file *delimited.File, encoding string) string {
 	var format []string
 	switch file.Separator {
 	case 0, ',':
@@ -37,7 +41,7 @@ func (in *input) readText(ctx context.Context, data []byte) (*Frame, error) {
 	if encoding != "" {
 		format = append(format, encoding)
 	}
-	return in.textFrame(file, strings.Join(format, ", "))
+	return strings.Join(format, ", ")
 }
 
 func (in *input) textFrame(file *delimited.File, format string) (*Frame, error) {

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
+	"github.com/riskset/riskset/datasets/internal/memory"
 	"github.com/riskset/riskset/datasets/internal/parallel"
 	"github.com/riskset/riskset/datasets/internal/table"
 )
@@ -57,7 +58,7 @@ func newFrame(name, format string, names []string, rows int) (*Frame, error) {
 	}
 	distinct(f.names)
 	f.everyRow = sync.OnceValue(func() []int32 {
-		all := make([]int32, rows)
+		all := memory.Make[int32](rows)
 		parallel.Ranges(rows, func(from, to int) {
 			for i := from; i < to; i++ {
 				all[i] = int32(i)
@@ -109,7 +110,6 @@ func (f *Frame) Names() []string { return slices.Clone(f.names) }
 func (f *Frame) Notes() []Note { return slices.Clone(f.notes) }
 
 // Where says how to find a row in the file: "line 4" in text and sheets, otherwise "row 3".
-// For text it counts lines, so it suits a message better than a loop.
 func (f *Frame) Where(row int) string {
 	if f.line != nil {
 		return "line " + strconv.Itoa(f.line(row))

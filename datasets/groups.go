@@ -102,7 +102,7 @@ func (s *selection) cross(texts []string, rows []int32) (all Factor, scores []fl
 }
 
 // inRows is gather without a copy when rows are all the frame's.
-func inRows[T any](s *selection, values []T, rows []int32) []T {
+func inRows[T int32 | float64](s *selection, values []T, rows []int32) []T {
 	if s.dropped == nil && !s.roles.hasCounts() {
 		return values
 	}

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
+	"github.com/riskset/riskset/datasets/internal/parallel"
 )
 
 func (c *Column) decimalMark() byte { return cmp.Or(c.mark, cell.Point) }
@@ -81,8 +83,25 @@ func (s *selection) askDecimal(c *Column) error {
 	}
 }
 
+// allWithin reports whether no value is blank, infinite or below least. It spares sound columns the row-by-row checks.
+func allWithin(values []float64, least float64) bool {
+	var failed atomic.Bool
+	parallel.Ranges(len(values), func(from, to int) {
+		for _, value := range values[from:to] {
+			if !(value >= least && value <= math.MaxFloat64) {
+				failed.Store(true)
+				return
+			}
+		}
+	})
+	return !failed.Load()
+}
+
 // checkTimes refuses a negative or infinite time in a kept row, and reports whether any is blank.
 func (s *selection) checkTimes(values []float64, name string) (anyBlank bool, err error) {
+	if allWithin(values, 0) {
+		return false, nil
+	}
 	for row, value := range values {
 		switch {
 		case value >= 0 && value <= math.MaxFloat64:

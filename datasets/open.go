@@ -11,11 +11,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 
 	"golang.org/x/text/encoding"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
+	"github.com/riskset/riskset/datasets/internal/delimited"
+	"github.com/riskset/riskset/datasets/internal/memory"
 	"github.com/riskset/riskset/datasets/internal/parallel"
 	"github.com/riskset/riskset/datasets/internal/table"
 )
@@ -72,14 +73,11 @@ func Open(ctx context.Context, path string, o ReadOptions) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, err := in.readFile(ctx, path)
+	f, err := in.openFile(ctx, path)
 	if pathError := new(fs.PathError); errors.As(err, &pathError) {
-		err = pathError.Err
+		return nil, named(path, pathError.Err)
 	}
-	if err != nil {
-		return nil, named(path, err)
-	}
-	return in.frame(ctx, data)
+	return in.finish(f, err)
 }
 
 // Read is [Open] for a stream, such as standard input.
@@ -92,11 +90,10 @@ func Read(ctx context.Context, name string, r io.Reader, o ReadOptions) (*Frame,
 	if err != nil {
 		return nil, named(name, err)
 	}
-	return in.frame(ctx, data)
+	return in.finish(in.decode(ctx, data))
 }
 
-func (in *input) frame(ctx context.Context, data []byte) (*Frame, error) {
-	f, err := in.decode(ctx, data)
+func (in *input) finish(f *Frame, err error) (*Frame, error) {
 	if err != nil {
 		return nil, named(in.name, err)
 	}
@@ -107,40 +104,67 @@ func (in *input) frame(ctx context.Context, data []byte) (*Frame, error) {
 	return f, nil
 }
 
-// blockBytes is how much is read at a time.
-const blockBytes = 1 << 20
+// Text longer than inPlaceBytes is left in its file. Shorter text is copied, so that later changes cannot reach it.
+const inPlaceBytes = 4 << 20
 
-// readFile copies a file into memory, so that later changes to it cannot reach the frame.
-func (in *input) readFile(ctx context.Context, path string) ([]byte, error) {
+func (in *input) openFile(ctx context.Context, path string) (*Frame, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }() // only read
 	info, err := file.Stat()
+	var data []byte
 	switch {
 	case err != nil:
-		return nil, err
 	case info.IsDir():
-		return nil, errors.New("this is a folder; name a data file in it")
-	case !info.Mode().IsRegular() || info.Size() <= blockBytes:
-		return readStream(ctx, file)
-	case info.Size() > table.MaxFile:
-		return nil, fmt.Errorf("the file is larger than the limit of %d GiB; count equal rows and use --weights", table.MaxFile>>30)
+		err = errors.New("this is a folder; name a data file in it")
+	case !info.Mode().IsRegular() || info.Size() <= inPlaceBytes:
+		data, err = readStream(ctx, file)
+	default:
+		var f *Frame
+		if f, err = in.openInPlace(ctx, file, int(info.Size())); err == nil {
+			return f, nil // the file closes when the frame is collected
+		}
+		if errors.Is(err, delimited.ErrNeedsDecoding) {
+			data, err = readWhole(ctx, file, int(info.Size()))
+		}
 	}
-	data := make([]byte, info.Size(), info.Size()+1) // room for a last newline
-	blocks, done, share := (len(data)+blockBytes-1)/blockBytes, 0, 0.9
-	// For any format but text, copying is the least of the work.
-	if n, _ := file.ReadAt(data[:headBytes], 0); recognise(data[:n]) != nil {
-		share = 0
+	if _ = file.Close(); err != nil { // it was only read
+		return nil, err
 	}
-	var mutex sync.Mutex
-	return data, parallel.Each(ctx, blocks, func(i int) error {
-		_, err := file.ReadAt(data[i*blockBytes:min(len(data), (i+1)*blockBytes)], int64(i)*blockBytes)
-		mutex.Lock()
-		defer mutex.Unlock()
-		done++
-		in.Progress(share * float64(done) / float64(blocks))
+	return in.decode(ctx, data)
+}
+
+func (in *input) openInPlace(ctx context.Context, file *os.File, size int) (*Frame, error) {
+	head := make([]byte, headBytes)
+	if _, err := file.ReadAt(head, 0); err != nil {
+		return nil, err
+	}
+	switch advice := adviceFor(head); {
+	case advice != "":
+		return nil, errors.New(advice)
+	case recognise(head) == nil && isBinary(head):
+		return nil, errNotText
+	case recognise(head) != nil || in.encoding != nil:
+		return nil, delimited.ErrNeedsDecoding
+	}
+	text, err := delimited.OpenFile(ctx, file, size, delimited.Options{Mark: in.mark, Progress: in.Progress})
+	if err != nil {
+		return nil, err
+	}
+	return in.textFrame(text, textFormat(text, ""))
+}
+
+// blockBytes is how much is read at a time.
+const blockBytes = 1 << 20
+
+func readWhole(ctx context.Context, file *os.File, size int) ([]byte, error) {
+	if int64(size) > table.MaxFile {
+		return nil, fmt.Errorf("the file is larger than the limit of %d GiB; save the columns you need as CSV in UTF-8", table.MaxFile>>30)
+	}
+	data := memory.Make[byte](size + 1)[:size] // with room for a last newline
+	return data, parallel.Each(ctx, (size+blockBytes-1)/blockBytes, func(i int) error {
+		_, err := file.ReadAt(data[i*blockBytes:min(size, (i+1)*blockBytes)], int64(i)*blockBytes)
 		return err
 	})
 }

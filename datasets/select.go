@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/riskset/riskset/datasets/internal/memory"
+	"github.com/riskset/riskset/datasets/internal/parallel"
 	"github.com/riskset/riskset/datasets/internal/where"
 )
 
@@ -144,13 +146,17 @@ func (s *selection) dropUncoded(codes []int32, name string) {
 
 // dropIncomplete drops the rows that lack a group, a stratum, a cluster or a covariate.
 func (s *selection) dropIncomplete() error {
-	for _, name := range s.roles.Covariates {
-		if err := s.checkCovariate(s.columns[name]); err != nil {
-			return err
-		}
-	}
 	for _, name := range s.describing() {
-		if c := s.columns[name]; c.Kind == Text {
+		c := s.columns[name]
+		if c.Kind != Text && allWithin(c.Values, -math.MaxFloat64) {
+			continue
+		}
+		if slices.Contains(s.roles.Covariates, name) {
+			if err := s.checkCovariate(c); err != nil {
+				return err
+			}
+		}
+		if c.Kind == Text {
 			s.dropUncoded(c.Codes, name)
 		} else {
 			s.dropNaN(c.Values, name)
@@ -166,7 +172,7 @@ func (s *selection) compact() error {
 		c.Row = s.frame.everyRow()
 		return nil
 	}
-	c.Row = make([]int32, 0, s.frame.rows)
+	c.Row = memory.Make[int32](s.frame.rows)[:0]
 	for row, dropped := range s.dropped {
 		if !dropped {
 			c.Row = append(c.Row, int32(row))
@@ -195,14 +201,16 @@ func (s *selection) compact() error {
 	return nil
 }
 
-func gather[T any](values []T, rows []int32) []T {
+func gather[T bool | int32 | float64](values []T, rows []int32) []T {
 	if values == nil {
 		return nil
 	}
-	out := make([]T, len(rows))
-	for i, row := range rows {
-		out[i] = values[row]
-	}
+	out := memory.Make[T](len(rows))
+	parallel.Ranges(len(rows), func(from, to int) {
+		for i := from; i < to; i++ {
+			out[i] = values[rows[i]]
+		}
+	})
 	return out
 }
 

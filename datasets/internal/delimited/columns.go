@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
+	"github.com/riskset/riskset/datasets/internal/memory"
 	"github.com/riskset/riskset/datasets/internal/parallel"
 	"github.com/riskset/riskset/datasets/internal/table"
 )
@@ -29,7 +30,7 @@ func (f *File) Columns(ctx context.Context, places []int) ([]table.Column, error
 		if slices.ContainsFunc(f.Sample(i), func(text string) bool { _, ok := f.number(text); return !ok }) {
 			f.receiveText(&sinks[i])
 		} else {
-			sinks[i].numbers = make([]float64, f.Rows)
+			sinks[i].numbers = memory.Make[float64](f.Rows)
 		}
 	}
 	if err := f.parse(ctx, sinks); err != nil {
@@ -65,7 +66,7 @@ func (f *File) Columns(ctx context.Context, places []int) ([]table.Column, error
 }
 
 func (f *File) receiveText(s *sink) {
-	s.codes, s.dictionaries = make([]int32, f.Rows), make([]table.Dictionary, len(f.chunks))
+	s.codes, s.dictionaries = memory.Make[int32](f.Rows), make([]table.Dictionary, len(f.chunks))
 }
 
 // plainMark is the decimal mark that needs no second thought. Where none is sure it is a digit,
@@ -99,20 +100,21 @@ func (f *File) number(text string) (float64, bool) {
 
 func (f *File) parse(ctx context.Context, sinks []sink) error {
 	return parallel.Each(ctx, len(f.chunks), func(i int) error {
-		row := f.chunks[i].firstRow
-		for _, r := range f.chunks[i].runs {
-			var err error
-			if row, err = f.parseRun(r, i, row, sinks); err != nil {
-				return err
+		return f.revisit(&f.chunks[i], func(text scanner) (err error) {
+			row := f.chunks[i].firstRow
+			for _, r := range f.chunks[i].runs {
+				if row, err = f.parseRun(text, r, i, row, sinks); err != nil {
+					return err
+				}
 			}
-		}
-		return nil
+			return nil
+		})
 	})
 }
 
 // parseRun is the reader's inner loop. It returns the row after the run's last.
-func (f *File) parseRun(r run, chunk, row int, sinks []sink) (int, error) {
-	data, separator, mark := f.data, f.separator, f.plainMark()
+func (f *File) parseRun(text scanner, r run, chunk, row int, sinks []sink) (int, error) {
+	data, separator, mark := text.data, text.separator, f.plainMark()
 	for at := r.start; at < r.end; row++ {
 		start := at
 		for i := range sinks {
@@ -124,25 +126,25 @@ func (f *File) parseRun(r run, chunk, row int, sinks []sink) (int, error) {
 				}
 				if c := data[end]; ok && (c == separator || c == '\n') {
 					s.numbers[row] = value
-					at = f.after(end)
+					at = text.after(end)
 					continue
 				}
 			}
-			text, end := f.field(at)
-			at = f.after(end)
+			value, end := text.field(at)
+			at = text.after(end)
 			if s.codes != nil {
-				s.codes[row] = s.dictionaries[chunk].Code(text)
+				s.codes[row] = s.dictionaries[chunk].Code(value)
 			} else if s.numbers != nil && !s.notNumbers.Load() {
 				var ok bool
-				if s.numbers[row], ok = f.number(string(text)); !ok {
+				if s.numbers[row], ok = f.number(string(value)); !ok {
 					s.notNumbers.Store(true)
 				}
 			}
 		}
 		if data[at] != '\n' {
-			rest, _ := f.measure(at) // index has checked the quotes
+			rest, _ := text.measure(at) // index has checked the quotes
 			if rest.width > 0 {
-				return 0, &lineError{f, start, f.raggedError(len(sinks) + rest.width)}
+				return 0, f.chunks[chunk].errorAt(data, start, f.raggedError(len(sinks)+rest.width))
 			}
 			at = rest.next - 1
 		}
@@ -152,8 +154,8 @@ func (f *File) parseRun(r run, chunk, row int, sinks []sink) (int, error) {
 }
 
 // after steps over a separator but stays on a newline, so that a short row's missing fields are empty.
-func (f *File) after(end int) int {
-	if f.data[end] == '\n' {
+func (s scanner) after(end int) int {
+	if s.data[end] == '\n' {
 		return end
 	}
 	return end + 1

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"io"
 	"strings"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
@@ -17,6 +18,8 @@ type Options struct {
 	Separator byte
 	// Mark is the decimal mark.
 	Mark byte
+	// Progress, if set, is told from time to time what share of the rows has been found.
+	Progress func(fraction float64)
 }
 
 // A File is an opened table of text.
@@ -34,7 +37,8 @@ type File struct {
 	// ShortRows counts rows with fewer fields than the header. The rest of such a row is blank.
 	ShortRows int
 
-	scanner
+	source    source
+	separator byte
 	// header is the header's own line, by which repeats of it are known.
 	header []byte
 	sample []record
@@ -58,99 +62,124 @@ func Open(ctx context.Context, data []byte, o Options) (*File, error) {
 	if data[len(data)-1] != '\n' {
 		data = append(data, '\n')
 	}
-	if bytes.IndexByte(data, '\n') > table.MaxLine {
-		return nil, table.ErrLongLine
+	return open(ctx, source{data: data, size: len(data)}, o)
+}
+
+// OpenFile is Open for text that stays in its file, which it keeps. It may fail with ErrNeedsDecoding.
+func OpenFile(ctx context.Context, file io.ReaderAt, size int, o Options) (*File, error) {
+	last := []byte{0}
+	if _, err := file.ReadAt(last, int64(size-1)); err != nil {
+		return nil, err
 	}
-	f := &File{Separator: o.Separator, Mark: o.Mark, scanner: scanner{data: data}}
-	start := f.readDeclaration()
-	l := f.chooseSeparator(start)
-	if l.width == 0 {
-		if _, err := f.measure(start); start < len(data) && err != nil {
-			return nil, err
-		}
+	if last[0] != '\n' {
+		size++
+	}
+	return open(ctx, source{file: file, size: size}, o)
+}
+
+func open(ctx context.Context, src source, o Options) (*File, error) {
+	f := &File{Separator: o.Separator, Mark: o.Mark, source: src}
+	end, err := src.lineEnd(sampleBytes)
+	if err == nil { // a second line, under a header of any length
+		end, err = src.lineEnd(end)
+	}
+	if err != nil {
+		return nil, err
+	}
+	head, err := src.lines(0, end)
+	if err != nil {
+		return nil, err
+	}
+	start := f.readDeclaration(head)
+	l, gap := f.chooseSeparator(head, start)
+	switch {
+	case gap > 0 && src.file != nil:
+		return nil, ErrNeedsDecoding
+	case gap > 0:
+		data := tabulate(src.data, gap)
+		return open(ctx, source{data: data, size: len(data)}, Options{Separator: ' ', Mark: o.Mark})
+	case l.width == 0 && bytes.IndexByte(head, '"') >= 0:
+		return nil, errOpenQuote
+	case l.width == 0:
 		return nil, errors.New("the file has no rows of data")
 	}
-	start = f.readHeader(l)
+	start = f.readHeader(head, l)
 	if err := table.CheckSize(0, len(f.Names)); err != nil {
 		return nil, err
 	}
-	if err := f.index(ctx, start, f.cutFooter(l, start)); err != nil {
+	if end, err = f.cutFooter(l, start); err != nil {
 		return nil, err
 	}
-	f.takeSample()
-	return f, nil
+	if err := f.index(ctx, start, end, 1+countLines(head[:start]), o.Progress); err != nil {
+		return nil, err
+	}
+	return f, f.takeSample()
 }
 
-// readDeclaration reads Excel's "sep=;" line, and returns where the table starts.
-func (f *File) readDeclaration() int {
-	line, rest, _ := bytes.Cut(f.data, []byte("\n"))
+// readDeclaration passes a byte-order mark, reads Excel's "sep=;" line, and returns where the table starts.
+func (f *File) readDeclaration(head []byte) int {
+	unmarked := bytes.TrimPrefix(head, []byte("\ufeff"))
+	line, rest, _ := bytes.Cut(unmarked, []byte("\n"))
 	text := strings.Trim(string(line[:min(len(line), 16)]), "\"\r")
-	if len(text) < len("sep=;") || !strings.EqualFold(text[:4], "sep=") || text[4] >= 0x80 || len(rest) == 0 {
-		return 0
+	if len(text) < len("sep=;") || !strings.EqualFold(text[:4], "sep=") {
+		return len(head) - len(unmarked)
 	}
 	if f.Separator == 0 && strings.IndexByte(",;\t|:~^", text[4]) >= 0 {
 		f.Separator = text[4]
 	}
-	return len(line) + 1
+	return len(head) - len(rest)
 }
 
-// chooseSeparator tries each usual separator on the first records, and keeps the best.
-func (f *File) chooseSeparator(start int) layout {
-	head := f.data[start:]
-	if n := bytes.IndexByte(head[min(len(head), sampleBytes):], '\n'); n >= 0 {
-		head = head[:sampleBytes+n+1]
+// chooseSeparator tries each usual separator on the first records, and keeps the best. If runs
+// of spaces do better, gap is the shortest that separates, and the text must be tabulated.
+func (f *File) chooseSeparator(head []byte, start int) (best layout, gap int) {
+	layoutOf := func(text []byte, separator byte, from int) layout {
+		return newLayout(scanner{text, separator}.records(from, len(text), sampleRecords))
 	}
-	layoutOf := func(s scanner, from int) layout {
-		return newLayout(s.records(from, min(len(s.data), from+len(head)), sampleRecords))
+	if f.separator = f.Separator; f.Separator == ' ' {
+		f.separator = '\t'
 	}
-	if f.separator = f.Separator; f.Separator != 0 {
-		return layoutOf(f.scanner, start)
+	if f.separator != 0 {
+		return layoutOf(head, f.separator, start), 0
 	}
 	f.separator = noSeparator
-	single := layoutOf(f.scanner, start)
-	if len(single.records) > 0 {
-		head = f.data[start:single.records[len(single.records)-1].end]
+	single := layoutOf(head, noSeparator, start)
+	if len(single.records) == sampleRecords {
+		head = head[:single.records[sampleRecords-1].end]
 	}
-	best, bestFit, bestGap := single, 0, 0
+	// A lone heading over "3,5" is one column with decimal commas.
+	needsHeader := single.header >= 0 && isNumber(single.records[len(single.records)-1].cells[0])
+	best, bestFit := single, 0
 	try := func(l layout) bool {
-		// A lone heading over "3,5" is one column with decimal commas, and over "stage 2" one of words.
-		fit := l.fit()
-		better := fit > bestFit && (l.header >= 0 || single.header < 0 || !isNumber(single.records[len(single.records)-1].cells[0]))
+		better := l.fit() > bestFit && (l.header >= 0 || !needsHeader)
 		if better {
-			best, bestFit = l, fit
+			best, bestFit = l, l.fit()
 		}
 		return better
 	}
 	for _, separator := range []byte("\t;|,") {
-		if bytes.IndexByte(head, separator) >= 0 && try(layoutOf(scanner{f.data, separator}, start)) {
+		if bytes.IndexByte(head, separator) >= 0 && try(layoutOf(head, separator, start)) {
 			f.Separator, f.separator = separator, separator
 		}
 	}
 	// Spaces also stand inside values, so they must do far better than a true separator.
 	bestFit *= 2
-	for gap := 2; gap > 0; gap-- {
-		if bytes.IndexByte(head, ' ') >= 0 && try(layoutOf(scanner{tabulate(head, gap), '\t'}, 0)) {
-			bestGap = gap
+	for spaces := 2; spaces > 0 && bestFit < len(single.records); spaces-- {
+		if bytes.IndexByte(head, ' ') >= 0 && try(layoutOf(tabulate(head[start:], spaces), '\t', 0)) {
+			gap = spaces
 		}
 	}
-	if bestGap == 0 {
-		return best
-	}
-	f.Separator, f.scanner = ' ', scanner{tabulate(f.data, bestGap), '\t'}
-	if start > 0 {
-		start = bytes.IndexByte(f.data, '\n') + 1
-	}
-	return layoutOf(f.scanner, start)
+	return best, gap
 }
 
 // readHeader takes the names, and returns where the data start.
-func (f *File) readHeader(l layout) int {
+func (f *File) readHeader(head []byte, l layout) int {
 	above := l.header
 	if f.Headless = l.header < 0; f.Headless {
 		f.Names, above = make([]string, l.width), l.first
 	} else {
 		header := l.records[l.header]
-		f.Names, f.header = header.cells, f.data[header.start:header.end]
+		f.Names, f.header = header.cells, head[header.start:header.end]
 		f.Names[0] = strings.TrimPrefix(f.Names[0], "# ")
 		if l.rowNames {
 			f.Names = append([]string{"row"}, f.Names...)
@@ -174,12 +203,20 @@ func (f *File) readHeader(l layout) int {
 }
 
 // cutFooter returns where the data end: before closing lines of remarks or totals.
-func (f *File) cutFooter(l layout, start int) int {
-	end, remarks, blanks := len(f.data), 0, 0
-	for at := end; at > start && remarks+blanks < maxPreamble && len(f.Names) > 1; {
-		from := start + bytes.LastIndexByte(f.data[start:at-1], '\n') + 1
-		line := scanner{f.data[from:at], f.separator}.records(0, 1, 1)
-		if len(line) == 0 || bytes.Count(f.data[from:at], []byte(`"`))%2 == 1 {
+func (f *File) cutFooter(l layout, start int) (int, error) {
+	const tailBytes = 16 << 10
+	if f.source.size-tailBytes > start {
+		var err error
+		if start, err = f.source.lineEnd(f.source.size - tailBytes); err != nil {
+			return 0, err
+		}
+	}
+	tail, err := f.source.lines(start, f.source.size)
+	end, remarks, blanks := len(tail), 0, 0
+	for at := end; at > 0 && remarks+blanks < maxPreamble && len(f.Names) > 1; {
+		from := bytes.LastIndexByte(tail[:at-1], '\n') + 1
+		line := scanner{tail[from:at], f.separator}.records(0, 1, 1)
+		if len(line) == 0 || bytes.Count(tail[from:at], []byte(`"`))%2 == 1 {
 			break
 		}
 		r := line[0]
@@ -194,20 +231,26 @@ func (f *File) cutFooter(l layout, start int) int {
 			f.Skipped.Blank += blanks
 			blanks = 0
 		default:
-			return end
+			return start + end, err
 		}
 		at = from
 	}
-	return end
+	return start + end, err
 }
 
-func (f *File) takeSample() {
-	var marks cell.Marks
-	for _, c := range f.chunks[:min(1, len(f.chunks))] {
-		for _, r := range c.runs {
-			f.sample = append(f.sample, f.records(r.start, r.end, sampleRecords-len(f.sample))...)
+func (f *File) takeSample() error {
+	for i := 0; i < len(f.chunks) && len(f.sample) == 0; i++ {
+		err := f.revisit(&f.chunks[i], func(s scanner) error {
+			for _, r := range f.chunks[i].runs {
+				f.sample = append(f.sample, s.records(r.start, r.end, sampleRecords-len(f.sample))...)
+			}
+			return nil
+		})
+		if err != nil {
+			return err
 		}
 	}
+	var marks cell.Marks
 	for _, r := range f.sample {
 		for _, text := range r.cells {
 			if number, _ := cell.CutBound(text); strings.ContainsAny(number, ".,") {
@@ -218,6 +261,7 @@ func (f *File) takeSample() {
 	if f.Mark == 0 {
 		f.Mark = marks.Mark()
 	}
+	return nil
 }
 
 // Sample returns a column's first values.
@@ -230,6 +274,3 @@ func (f *File) Sample(column int) []string {
 	}
 	return values
 }
-
-// lineAt returns the number, from 1, of the line that holds data[at].
-func (f *File) lineAt(at int) int { return 1 + bytes.Count(f.data[:at], []byte("\n")) }

@@ -29,10 +29,13 @@ func Each(ctx context.Context, n int, do func(i int) error) error {
 	return nil
 }
 
+// Do is Each for work that cannot fail.
+func Do(n int, do func(i int)) { spread(n, func() bool { return false }, do) }
+
 // Ranges calls do on disjoint ranges [from, to) that together cover 0 to n.
 func Ranges(n int, do func(from, to int)) {
 	const size = 1 << 16
-	spread((n+size-1)/size, func() bool { return false }, func(i int) { do(i*size, min(n, (i+1)*size)) })
+	Do((n+size-1)/size, func(i int) { do(i*size, min(n, (i+1)*size)) })
 }
 
 // spread hands pieces out in rising order, and finishes every piece that it has handed out.

@@ -12,7 +12,7 @@ const (
 	MaxLine     = 4 << 20 // bytes in a line of text
 	MaxColumns  = 50_000
 	MaxRows     = 50_000_000
-	MaxFile     = 4 << 30 // bytes in a file on disk
+	MaxFile     = 4 << 30 // bytes in a file that has to be read whole
 	MaxUnpacked = 1 << 30 // bytes from a stream, or out of a compressed file
 )
 

@@ -1,0 +1,9 @@
+package memory
+
+import "syscall"
+
+const hasHugePages = true
+
+func preferHugePages(block []byte) {
+	_ = syscall.Madvise(block, syscall.MADV_HUGEPAGE) // only advice
+}
