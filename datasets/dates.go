@@ -42,7 +42,7 @@ func (s *selection) settleOrder(columns ...*Column) error {
 	for _, c := range columns {
 		texts = append(texts, c.asWritten().Levels...)
 	}
-	dates, _ := parseDates(texts)
+	dates := parseDates(texts)
 	orders := possibleOrders(dates)
 	switch len(orders) {
 	case 0:
@@ -88,7 +88,7 @@ func (s *selection) days(c *Column) ([]float64, error) {
 	case written.Codes == nil:
 		return c.Values, nil
 	}
-	dates, _ := parseDates(written.Levels)
+	dates := parseDates(written.Levels)
 	days := daysOf(dates, s.dates.order)
 	anySerial := false
 	for i, level := range written.Levels {

@@ -11,104 +11,6 @@ import (
 	"github.com/riskset/riskset/datasets/internal/cell"
 )
 
-// settle checks the roles, spells their columns as the file does, and infers the empty ones.
-func (s *selection) settle(ctx context.Context) error {
-	r := &s.roles
-	r.clearNone()
-	if err := errors.Join(r.conflict(), s.spell()); err != nil {
-		return err
-	}
-	if !r.hasDates() && !r.hasCounts() && !r.hasStatus() && !r.Untimed && !r.LeftCensored && !r.Competing && len(r.Time) == 0 {
-		s.inferInterval()
-		if err := s.inferStset(ctx); err != nil {
-			return err
-		}
-	}
-	if !r.hasDates() && !r.hasInterval() && !r.hasStatus() && !r.Untimed {
-		s.inferCounts()
-	}
-	var err error
-	switch {
-	case r.hasInterval() && (r.Left == "" || r.Right == ""):
-		return errors.New("intervals need both --left and --right")
-	case r.hasDates():
-		err = s.askDates(ctx)
-	case !r.hasInterval() && !r.Untimed && len(r.Time) == 0:
-		err = s.inferTime(ctx)
-	}
-	if err == nil && !r.hasInterval() && !r.hasCounts() && !r.hasStatus() {
-		err = s.inferStatus(ctx)
-	}
-	if err != nil {
-		return err
-	}
-	if r.Cutoff != "" && !r.hasDates() {
-		return errors.New("--cutoff needs dates; name them with --from and --to")
-	}
-	return s.inferEntry(ctx)
-}
-
-// conflict refuses roles that contradict each other.
-func (r Roles) conflict() error {
-	timed := len(r.Time) > 0
-	for _, c := range []struct {
-		found bool
-		text  string
-	}{
-		{r.Event != "" && r.Censored != "", "--event and --censored both name the status; give one"},
-		{r.hasInterval() && (timed || r.hasDates() || r.hasCounts()), "--left and --right give the time; leave out --time, --from, --to and grouped counts"},
-		{r.hasInterval() && (r.hasStatus() && !isNone(r.Event) || r.LeftCensored || len(r.EventValues) > 0), "--left and --right say what is censored; leave out the status flags"},
-		{r.hasDates() && (timed || r.hasCounts()), "--from and --to give the time; leave out --time and grouped counts"},
-		{r.hasCounts() && (r.hasStatus() || r.LeftCensored || r.Weights != "" || r.Entry != "" && !isNone(r.Entry)), "grouped counts take no status, --entry or --weights"},
-		{r.Competing && (r.hasInterval() || r.hasCounts() || r.LeftCensored), "competing risks need a time and a status column for each subject"},
-		{!(r.After >= 0) || math.IsInf(r.After, 0), "--after must be a time of 0 or more"},
-	} {
-		if c.found {
-			return errors.New(c.text)
-		}
-	}
-	return nil
-}
-
-// spell rewrites each role's column as the file spells it.
-func (s *selection) spell() error {
-	r := &s.roles
-	names := []*string{&r.Censored, &r.Calendar, &r.Left, &r.Right, &r.From, &r.To, &r.Deaths, &r.Withdrawn, &r.Entering, &r.Cluster, &r.Weights}
-	for _, name := range []*string{&r.Event, &r.Entry} {
-		if isNone(*name) {
-			*name = none
-		} else {
-			names = append(names, name)
-		}
-	}
-	for _, several := range []*[]string{&r.Time, &r.Covariates} {
-		*several = slices.Clone(*several)
-		for i := range *several {
-			names = append(names, &(*several)[i])
-		}
-	}
-	for _, name := range names {
-		if *name != "" {
-			place, err := s.frame.place(*name)
-			if err != nil {
-				return err
-			}
-			*name = s.frame.names[place]
-		}
-	}
-	for _, several := range []*[]string{&r.Group, &r.Strata} {
-		*several = slices.Clone(*several)
-		for i, text := range *several {
-			g, err := s.frame.parseGrouping(text)
-			if err != nil {
-				return err
-			}
-			(*several)[i] = g.String()
-		}
-	}
-	return nil
-}
-
 // free lists the columns that have no part in the outcome yet, and no other role.
 func (s *selection) free() []string {
 	r := s.roles
@@ -221,8 +123,14 @@ func holdsDates(c *Column) bool {
 	if c.Kind != Text {
 		return c.Kind == Date
 	}
-	_, bad := parseDates(c.Levels)
-	return bad < 0
+	found := false
+	for _, level := range c.Levels {
+		_, isDate := cell.ParseDate(level)
+		if found = found || isDate; !isDate && !cell.Placeholder(level) {
+			return false
+		}
+	}
+	return found
 }
 
 // holdsCodes reports whether a column has as few values as a status does.
@@ -258,7 +166,7 @@ func (s *selection) inferTime(ctx context.Context) error {
 	if len(found) == 0 && len(s.frame.names) == 1 {
 		found = s.free()
 	}
-	if found = narrow(found, s.roles.Event+s.roles.Censored); len(found) == 1 {
+	if found = s.narrow(found, s.roles.Event+s.roles.Censored); len(found) == 1 {
 		s.roles.Time = found
 		return nil
 	}
@@ -280,11 +188,16 @@ func (s *selection) inferTime(ctx context.Context) error {
 	return s.frame.ask(text, "Which column is the time?", append(answers, answersFor("time", "%s", found)...))
 }
 
-// narrow keeps the one candidate that speaks of the same end point as another column, if there is one.
-func narrow(found []string, other string) []string {
-	topic := parseHeading(other)
-	if same := slices.DeleteFunc(slices.Clone(found), func(name string) bool { return !parseHeading(name).sharesTopic(topic) }); len(same) == 1 {
-		return same
+// narrow breaks a tie in favour of the one candidate that is not a group or a covariate, or that
+// speaks of the same end point as another column.
+func (s *selection) narrow(found []string, other string) []string {
+	for _, unfit := range []func(name string) bool{
+		func(name string) bool { return slices.Contains(s.describing(), name) },
+		func(name string) bool { return !parseHeading(name).sharesTopic(parseHeading(other)) },
+	} {
+		if rest := slices.DeleteFunc(slices.Clone(found), unfit); len(rest) == 1 {
+			return rest
+		}
 	}
 	return found
 }
@@ -318,7 +231,7 @@ func (s *selection) inferStatus(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if found = narrow(found, strings.Join(r.Time, " ")); len(found) == 1 {
+	if found = s.narrow(found, strings.Join(r.Time, " ")); len(found) == 1 {
 		return s.takeStatus(ctx, found[0])
 	}
 	if len(found) > 1 {
@@ -407,20 +320,4 @@ func (s *selection) inferEntry(ctx context.Context) error {
 		return errors.New("--clock entry counts time from each row's entry; name that column with --entry")
 	}
 	return nil
-}
-
-func answersFor(flag, label string, values []string) []Answer {
-	answers := make([]Answer, len(values))
-	for i, value := range values {
-		answers[i] = Answer{fmt.Sprintf(label, value), flag, value}
-	}
-	return answers
-}
-
-// ask returns a question, or a plain error if there is no answer to offer.
-func (f *Frame) ask(text, prompt string, answers []Answer) error {
-	if len(answers) == 0 {
-		return f.errorf("%s", text)
-	}
-	return &Question{Text: f.name + ": " + text, Prompt: prompt, Answers: answers}
 }

@@ -143,6 +143,8 @@ func senseOf(code string) sense {
 	case among(word, "dead died death deceased expired event failed failure fail relapse relapsed recurred recurrence "+
 		"progressed progression recurredprogressed observed uncensored notcensored churned"):
 		return happened
+	case strings.HasPrefix(word, "diedof") || strings.HasPrefix(word, "deadof"):
+		return happened
 	case among(word, "alive living censored censor cens survived survivor noevent eventfree diseasefree norelapse norecurrence "+
 		"remission inremission lost losttofollowup ltfu withdrawn suspended suspension running working ongoing active stillalive"):
 		return pending

@@ -2,6 +2,7 @@ package datasets
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -177,7 +178,7 @@ func readStream(ctx context.Context, r io.Reader) ([]byte, error) {
 	for size, total := 4*headBytes, 0; ; size = min(2*size, blockBytes) {
 		block := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 		n, err := block.ReadFrom(io.LimitReader(r, int64(size)))
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		if blocks = append(blocks, block.Bytes()); int(n) < size {
@@ -188,6 +189,9 @@ func readStream(ctx context.Context, r io.Reader) ([]byte, error) {
 		}
 		if total += size; total > table.MaxUnpacked {
 			return nil, table.ErrTooLarge
+		}
+		if isText && total > 2*table.MaxLine && isBinary(blocks[0]) {
+			return nil, errNotText
 		}
 		if isText {
 			if err := watch.see(block.Bytes()); err != nil {

@@ -41,7 +41,7 @@ func (f *Frame) Select(ctx context.Context, roles Roles) (*Cohort, error) {
 	if err := s.load(ctx); err != nil {
 		return nil, err
 	}
-	steps := []func() error{s.applyFilter, s.readOutcome, s.readEntry, s.readWeights, s.readCalendar, s.dropIncomplete, s.applyAfter, s.compact, s.readGroups}
+	steps := []func() error{s.applyFilter, s.readOutcome, s.readEntry, s.readWeights, s.readCalendar, s.dropIncomplete, s.applyAfter, s.compact, s.trimCauses, s.readGroups}
 	if s.roles.hasCounts() {
 		steps = []func() error{s.applyFilter, s.readCounts, s.readGroups}
 	}
@@ -185,18 +185,21 @@ func (s *selection) compact() error {
 	for _, values := range []*[]float64{&c.Time, &c.Right, &c.Entry, &c.Weight, &c.Start} {
 		*values = gather(*values, c.Row)
 	}
-	c.Event = gather(c.Event, c.Row)
-	if c.Cause.Codes != nil {
-		causes := gather(c.Cause.Codes, c.Row)
-		for i, event := range c.Event {
-			if !event {
-				causes[i] = -1
-			}
+	c.Event, c.Cause.Codes = gather(c.Event, c.Row), gather(c.Cause.Codes, c.Row)
+	return nil
+}
+
+// trimCauses keeps only the causes of events that are left.
+func (s *selection) trimCauses() error {
+	c := &s.cohort
+	for i := range c.Cause.Codes {
+		if !c.Event[i] {
+			c.Cause.Codes[i] = -1
 		}
-		c.Cause = Factor{causes, c.Cause.Levels}.occurring()
-		for i, code := range c.Cause.Codes {
-			c.Cause.Codes[i] = max(code, 0)
-		}
+	}
+	c.Cause = c.Cause.occurring()
+	for i, code := range c.Cause.Codes {
+		c.Cause.Codes[i] = max(code, 0)
 	}
 	return nil
 }

@@ -94,37 +94,37 @@ func (s statusCodes) where(test func(code int) bool) []bool {
 
 // usual applies the codings that need no flag. It returns nil if none fits.
 func (s statusCodes) usual(reversed, isCNSR bool) []bool {
-	senses := make([]sense, len(s.names))
-	for i, name := range s.names {
-		senses[i] = senseOf(name)
-	}
-	// Death and relapse in one column are two kinds of event, not two spellings of one.
-	kinds := map[bool]int{}
-	for i, name := range s.names {
-		if senses[i] == happened {
-			kinds[among(strings.ToLower(name), "dead died death deceased expired")]++
-		}
+	if isEvent := s.byWords(reversed); isEvent != nil {
+		return isEvent
 	}
 	switch {
-	case !slices.Contains(senses, unknown) && kinds[false]+min(kinds[true], 1) <= 1:
-		return s.where(func(i int) bool {
-			return senses[i] == happened || senses[i] == yes && !reversed || senses[i] == no && reversed
-		})
-	case len(senses) == 2 && (senses[0] == pending) != (senses[1] == pending) && s.saysCensored(senses):
-		return s.where(func(i int) bool { return senses[i] != pending })
 	case isCNSR && !slices.ContainsFunc(s.numbers, func(n float64) bool { return n < 0 || n != math.Trunc(n) }):
 		return s.where(func(i int) bool { return s.numbers[i] == 0 })
 	case s.within(0, 1):
 		return s.where(func(i int) bool { return (s.numbers[i] == 1) != reversed })
-	case s.within(1, 2) && !reversed:
-		return s.where(func(i int) bool { return s.numbers[i] == 2 })
+	case s.within(1, 2):
+		return s.where(func(i int) bool { return (s.numbers[i] == 2) != reversed })
 	}
 	return nil
 }
 
-// saysCensored reports whether a code's word leaves no doubt that the other code is the event.
-func (s statusCodes) saysCensored(senses []sense) bool {
-	return among(strings.ToLower(s.names[slices.Index(senses, pending)]), "censored alive living")
+// byWords reads one or two words of known sense, or any spellings of yes and no.
+func (s statusCodes) byWords(reversed bool) []bool {
+	count := map[sense]int{}
+	isEvent := s.where(func(i int) bool {
+		word := senseOf(s.names[i])
+		count[word]++
+		return word == happened || word == yes && !reversed || word == no && reversed
+	})
+	// Death and relapse in one column are two kinds of event, which the user must choose between.
+	if n := len(s.names); count[yes]+count[no] == n || n <= 2 && count[unknown] == 0 && count[happened] < 2 {
+		return isEvent
+	}
+	// Whatever stands against "censored" is the event.
+	if len(s.names) == 2 && count[unknown] == 1 && s.find("censored") >= 0 {
+		return s.where(func(i int) bool { return i != s.find("censored") })
+	}
+	return nil
 }
 
 // readStatus fills in the events, and the causes of competing risks. The coding is settled on the whole file.

@@ -110,29 +110,19 @@ func (c *Column) readNumbers(style numberStyle) bool {
 			return false
 		}
 	}
-	if numbers == 0 && len(c.Levels) > 0 || c.areCodes(values) {
+	if numbers == 0 && len(c.Levels) > 0 || slices.ContainsFunc(c.Levels, cell.IsLongCode) {
 		return false
 	}
 	c.Kind, c.Values, c.Factor = Number, spread(c.Codes, values, math.NaN()), Factor{}
 	return true
 }
 
-// areCodes reports whether levels are identifiers too long for a float to keep apart.
-func (c *Column) areCodes(values []float64) bool {
-	for i, value := range values {
-		if math.Abs(value) >= 1<<53 && strings.Trim(c.Levels[i], "0123456789") == "" {
-			return true
-		}
-	}
-	return false
-}
-
 // readDates makes a Text column a Date column if its values can be read in only one way.
 func (c *Column) readDates() bool {
-	dates, bad := parseDates(c.Levels)
-	if bad >= 0 || !slices.ContainsFunc(dates, func(d *cell.Date) bool { return d != nil }) {
+	if !holdsDates(c) {
 		return false
 	}
+	dates := parseDates(c.Levels)
 	orders := possibleOrders(dates)
 	if len(orders) != 1 {
 		return false
@@ -142,17 +132,15 @@ func (c *Column) readDates() bool {
 	return true
 }
 
-// parseDates gives nil for a blank and for a level that is no date. bad is the first of the latter, or −1.
-func parseDates(levels []string) (dates []*cell.Date, bad int) {
-	dates, bad = make([]*cell.Date, len(levels)), -1
+// parseDates gives nil for a level that is no date.
+func parseDates(levels []string) []*cell.Date {
+	dates := make([]*cell.Date, len(levels))
 	for i, level := range levels {
 		if date, ok := cell.ParseDate(level); ok {
 			dates[i] = &date
-		} else if bad < 0 && !cell.Placeholder(level) {
-			bad = i
 		}
 	}
-	return dates, bad
+	return dates
 }
 
 // possibleOrders returns the orders under which all dates exist, without any that changes nothing.

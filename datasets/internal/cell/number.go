@@ -108,6 +108,9 @@ func withoutThousands(text string, mark byte) (string, bool) {
 	return text, true
 }
 
+// IsLongCode reports whether text is a run of digits too long for a float to keep apart from its neighbours.
+func IsLongCode(text string) bool { return len(text) > 15 && countDigits(text) == len(text) }
+
 func isDigit(c byte) bool { return c-'0' <= 9 }
 
 func countDigits(text string) int {

@@ -95,7 +95,8 @@ func (f *File) number(text string) (float64, bool) {
 	if mark != cell.Comma {
 		mark = cell.Point
 	}
-	return cell.Number(text, mark)
+	value, ok := cell.Number(text, mark)
+	return value, ok && !cell.IsLongCode(text)
 }
 
 func (f *File) parse(ctx context.Context, sinks []sink) error {

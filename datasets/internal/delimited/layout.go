@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
@@ -159,7 +160,8 @@ func (l *layout) hasRowNames() bool {
 		if r.filled() == 0 {
 			continue
 		}
-		if seen[r.cells[0]] || len(r.cells) != l.width {
+		// Under "time,status", 3,5,1 is more likely a decimal comma than the row named 3.
+		if seen[r.cells[0]] || len(r.cells) != l.width || r.bareBeforeComma && r.cells[0] != strconv.Itoa(len(seen)+1) {
 			return false
 		}
 		seen[r.cells[0]] = true

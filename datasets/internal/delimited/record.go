@@ -100,6 +100,8 @@ func (s scanner) measure(at int) (shape, error) {
 type record struct {
 	cells      []string
 	start, end int
+	// bareBeforeComma says that the first value has no quotes, in a comma-separated file.
+	bareBeforeComma bool
 }
 
 // records returns up to limit records that start in [from, to), stopping at an unclosed quote.
@@ -113,7 +115,7 @@ func (s scanner) records(from, to, limit int) []record {
 		}
 		current.cells = append(current.cells, cell.Trim(string(value)))
 		if at = end + 1; s.data[end] == '\n' {
-			current.end = at
+			current.end, current.bareBeforeComma = at, s.separator == ',' && s.data[current.start] != '"'
 			records = append(records, current)
 			current = record{start: at}
 		}
