@@ -85,7 +85,7 @@ func buildFit(j *job, r *Report) error {
 	if f.change, err = f.versus(f.terms, f.maximum); err != nil {
 		return err
 	}
-	r.headline = f.headline
+	r.headline, r.stepsTab = f.headline, "likelihood"
 	r.table("model", sure(f.rankingTable))
 	r.table("coefficients", sure(func() *Table { return f.eachFit(f.coefficientTable) }))
 	r.table("parameters", sure(f.parameterTable))

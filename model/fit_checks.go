@@ -14,9 +14,36 @@ func (f *fitting) observed() *curvePicture {
 	if f.d.shape == rightCensored {
 		return (&kaplanMeier{survey: f.survey, curves: f.d.curves()}).picture()
 	}
-	return &curvePicture{survey: f.survey, method: "fitted", last: f.lastTime(), estimate: func(g int) plotted {
-		return plotted{group: g, surv: func(float64) stats.Estimate { return unknown }}
+	type estimateOf int
+	return &curvePicture{survey: f.survey, method: "Turnbull", last: f.lastTime(), estimate: func(g int) plotted {
+		curve, err := remember(&f.d.memo, estimateOf(g), func() (plotted, error) { return f.intervalCurve(g) })
+		if err != nil { // as with late entry; the fitted curves are then drawn alone
+			return plotted{group: g, surv: func(float64) stats.Estimate { return unknown }}
+		}
+		return curve
 	}}
+}
+
+func (f *fitting) intervalCurve(g int) (plotted, error) {
+	estimate, err := stats.Turnbull(f.ctx, f.d.parts()[g])
+	if err != nil {
+		return plotted{}, err
+	}
+	last := f.lastTime()
+	curve := plotted{group: g, surv: func(t float64) stats.Estimate {
+		e := unknown
+		e.Value = estimate.At(t)
+		return e
+	}}
+	for j, mass := range estimate.Mass {
+		if left, right := estimate.Left[j], min(last, estimate.Right[j]); mass > 0 {
+			if curve.times = append(curve.times, left); left < right {
+				curve.times = append(curve.times, right)
+				curve.undetermined = append(curve.undetermined, Segment{From: Point{left, estimate.After(j) + mass}, To: Point{right, estimate.After(j)}})
+			}
+		}
+	}
+	return curve, nil
 }
 
 // averageCumHazard is −log of the mean of a regression's curves over its sample, between
@@ -196,6 +223,9 @@ func (f *fitting) checkWalk() (walk, error) {
 // checkLines explain the chart that is on show.
 func (f *fitting) checkLines(fit fitted, e examination) []Line {
 	distance := result("KS distance = %s", prob(e.Distance))
+	if math.IsNaN(e.Distance) {
+		distance = say("Here the data give no curve of their own to compare with.")
+	}
 	switch f.chart {
 	case "cox-snell":
 		return []Line{
@@ -231,7 +261,7 @@ func (f *fitting) residualPlot(fit fitted, c *parametric.Check) Chart {
 	return Chart{
 		Title: facts("Cox-Snell residuals and their cumulative hazard", f.title(fit)), X: amountAxis("residual"), Y: amountAxis("cumulative hazard"),
 		Series: []Series{
-			{Label: "if the model is right", Shape: Smooth, Colour: Neutral, Dash: 2, At: func(r float64) float64 { return r }},
+			{Label: "if the model is right", Shape: Smooth, Colour: Neutral, At: func(r float64) float64 { return r }},
 			{Shape: Dots, Colour: fit.group, Points: residualPoints(c)},
 		},
 	}
@@ -263,7 +293,7 @@ func (f *fitting) probabilityPlot(fit fitted, c *parametric.Check) Chart {
 	return Chart{
 		Title: facts(capitalised(f.title(fit))+" probability plot", label), X: x, Y: Axis{Label: label},
 		Series: []Series{
-			{Label: "fitted", Shape: Smooth, Colour: Neutral, Dash: 2, At: func(t float64) float64 { return scale(d.CumHazard(t)) }},
+			{Label: "fitted", Shape: Smooth, Colour: Neutral, At: func(t float64) float64 { return scale(d.CumHazard(t)) }},
 			{Shape: Dots, Colour: fit.group, Points: mapped(residualPoints(c), func(p Point) Point { return Point{d.InverseCumHazard(p.X), scale(p.Y)} })},
 		},
 	}

@@ -220,6 +220,10 @@ func (f *fitting) covariateCharts(fit fitted, patterns []pattern) []chartSource 
 		}
 		logged := containsName(mapped(f.terms.design.Formula.Variables(), formula.Variable.String), formula.Log(in.Column).String())
 		last := f.lastTime()
+		lowest := last
+		for _, p := range seen.Points {
+			lowest = min(lowest, p.Y)
+		}
 		return func(row int) Chart {
 			base := usual
 			if patterns != nil {
@@ -233,6 +237,9 @@ func (f *fitting) covariateCharts(fit fitted, patterns []pattern) []chartSource 
 				Title: facts(fmt.Sprintf("Time against %s", in.Column), f.title(fit), when(len(f.terms.design.Inputs) > 1, "other terms held", "")),
 				X:     Axis{Label: in.Column, Min: span.Min, Max: span.Max, Log: logged}, Y: Axis{Label: f.d.words.timeAxis(last).Label, Max: last},
 				Series: []Series{seen, {Label: "fitted median", Shape: Smooth, Colour: fit.group + 1, At: median}},
+			}
+			if fit.family.LogTime() { // on which the model is a straight line
+				chart.Title, chart.Y.Min, chart.Y.Log = chart.Title+" · log scale", lowest/1.2, true
 			}
 			if len(censored.Segments) > 0 {
 				chart.Series = slices.Insert(chart.Series, 0, censored)

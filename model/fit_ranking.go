@@ -17,6 +17,7 @@ func (f *fitting) best(fit fitted) fitted {
 
 func (f *fitting) rankingTable() *Table {
 	table := modelTable(f.d, f.fits)
+	table.Columns[table.index("loglik")].kind = probColumn // so that a large one keeps its decimals
 	table.Title = "Fits by maximum likelihood, ranked by AIC"
 	table.Columns = append(table.Columns, numberCol("delta_aic", "ΔAIC", numberColumn, func(row int) float64 {
 		return math.Round(1e9*(f.fits[row].model.AIC()-f.best(f.fits[row]).model.AIC())) / 1e9
@@ -93,7 +94,7 @@ func (f *fitting) addTests(r *Report) {
 		}))
 	}
 	rows := mapped(tests, func(t nestedTest) labelledTest {
-		return labelledTest{familyTitle(t.general.family) + " against " + f.title(t.simple), t.Test}
+		return labelledTest{familyTitle(t.general.family) + " v " + f.title(t.simple), t.Test}
 	})
 	if f.change != nil {
 		r.table("versus", sure(f.change.table))

@@ -105,14 +105,15 @@ func (f *fitting) termWalk(fit fitted) (walk, error) {
 func (c contribution) chart(title string, words vocabulary, last float64) Chart {
 	end := last * 1.25
 	chart := Chart{Title: facts("Density", title, when(c.left == c.right, "the term is a height", "the term is an area")), X: words.timeAxis(end), Y: amountAxis("density")}
-	share := Series{Shape: Bars, Colour: 1}
+	share := Series{Shape: Boxes}
 	if c.left == c.right {
-		share.Points = []Point{{c.left, c.law.Density(c.left)}}
-		chart.Cursor = &share.Points[0]
-	} else {
-		const spikes = 300
-		for t := max(c.left, end/60); t <= min(c.right, end); t += end / spikes {
-			share.Points = append(share.Points, Point{t, c.law.Density(t)})
+		chart.Cursor = &Point{c.left, c.law.Density(c.left)}
+		share = Series{Shape: Segments, Colour: 1, Segments: []Segment{{From: Point{c.left, 0}, To: *chart.Cursor}}}
+	}
+	const strips = 200
+	for i := 0.0; i < strips && c.left < c.right; i++ {
+		if from, to := max(c.left, end*i/strips), min(c.right, end*(i+1)/strips); from < to {
+			share.Segments = append(share.Segments, Segment{From: Point{from, c.law.Density(max(to, end/60))}, To: Point{to, 0}})
 		}
 	}
 	chart.Series = []Series{share, {Shape: Smooth, At: c.law.Density}}
@@ -155,16 +156,16 @@ func (f *fitting) profileChart(fit fitted, j int, iterations bool) chartSource {
 		return func(row int) Chart {
 			depth := top.LogLik - floor
 			chart := Chart{
-				Title: facts("log L", f.title(fit), when(m.DF() > 1, "the others at their best", "")),
+				Title: facts("log L", f.title(fit), when(m.DF() > 1, "others at their best", "")),
 				X:     Axis{Label: m.Names[j], Min: low, Max: high}, Y: Axis{Label: "log L", Min: floor - depth/20, Max: top.LogLik + depth/5},
 				Series: []Series{
-					{Label: when(iterations, "this step's parabola", "the parabola behind the SE"), Shape: Smooth, Colour: 1, Dash: 2, At: parabola(when(iterations, path[min(row, len(path)-1)], top), j)},
-					{Label: "log L", Shape: Smooth, At: curve},
+					{Label: when(iterations, "the step's parabola", "its parabola"), Shape: Smooth, Colour: 1, Dash: 2, At: parabola(when(iterations, path[min(row, len(path)-1)], top), j)},
+					{Shape: Smooth, At: curve},
 				},
 			}
 			if iterations {
 				visited := mapped(path[:row+1], func(at stats.Iteration) Point { return Point{at.Estimate[j], at.LogLik} })
-				chart.Series, chart.Cursor = append(chart.Series, Series{Label: "iterations", Shape: Dots, Colour: 2, Points: visited}), &visited[row]
+				chart.Series, chart.Cursor = append(chart.Series, Series{Shape: Dots, Colour: 2, Points: visited}), &visited[row]
 			}
 			return chart
 		}, err

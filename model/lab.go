@@ -89,7 +89,7 @@ func buildLab(j *job, r *Report) error {
 	if err != nil {
 		return err
 	}
-	r.headline = l.headline
+	r.headline, r.stepsTab = l.headline, "functions"
 	r.table("parameters", sure(l.parameterTable))
 	r.table("summary", sure(l.summaryTable))
 	r.table("functions", sure(l.functionTable))

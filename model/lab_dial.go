@@ -45,8 +45,8 @@ func (o *Setting) dial(s State, unset float64, next func(x float64, by int) floa
 func dialWalk(title string, dials []dial, charts []chartSource) walk {
 	return walk{
 		table: &Table{Title: title, Rows: len(dials), Columns: []Column{
-			textCol("name", "choose with j/k", func(row int) string { return dials[row].name }),
-			textCol("value", "move with h/l", func(row int) string { return dials[row].value }),
+			textCol("name", "setting", func(row int) string { return dials[row].name }),
+			textCol("value", "h/l move", func(row int) string { return dials[row].value }),
 		}},
 		explain: func(row int) Step {
 			return Step{Title: dials[row].name + " = " + dials[row].value, Lines: dials[row].lines}

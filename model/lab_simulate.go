@@ -140,7 +140,8 @@ func openSimulation(s *State, p *Page) error {
 
 // simulation is the Curves screen's view of the Lab's data.
 func (l *lab) simulation() (*kaplanMeier, error) {
-	opened := *l.job
+	// A session of its own keeps each new draw from pushing the user's file out of memory.
+	opened := job{l.State, l.ctx, NewSession(SessionOptions{})}
 	if err := openSimulation(&opened.State, nil); err != nil {
 		return nil, err
 	}

@@ -61,7 +61,7 @@ func (v labView) draw(span float64, curves []labCurve, cursor float64) Chart {
 		}
 	}
 	if v.name != survivalView.name && top > 0 {
-		chart.Y.Max = roundUp(top * 1.02)
+		chart.Y.Max = math.Ceil(top/roundUp(top/4)) * roundUp(top/4)
 	}
 	if top == 0 && v.name == lifeLeftView.name {
 		chart.Title = facts(chart.Title, "infinite")
@@ -83,7 +83,7 @@ func (l *lab) charts(curves []labCurve, cursor func(row int) float64, views ...l
 func noCursor(int) float64 { return math.NaN() }
 
 func (l *lab) curve() labCurve {
-	return labCurve{l.Distribution, 1, 1, Series{Label: describe(l.Distribution)}}
+	return labCurve{l.Distribution, 1, 1, Series{Label: familyTitle(l.Family())}}
 }
 
 func (l *lab) parameterWalk() (walk, error) {
@@ -240,7 +240,5 @@ func (l *lab) ratioWalk() (walk, error) {
 			say("A hazard ratio scales the hazard at every time."), result("S₁(t) = S(t)^%s; median %s", plain(multiplied.hazardRatio), lasting(multiplied.quantile(0.5))),
 			course("time ratio", earlyTime, lateTime), only),
 	}
-	base := l.curve()
-	base.style.Label = familyTitle(l.Family())
-	return dialWalk("Two ways to change a distribution", dials, l.charts([]labCurve{base, stretched, multiplied}, noCursor, survivalView, hazardView, densityView, cumHazView)), nil
+	return dialWalk("Two ways to change a distribution", dials, l.charts([]labCurve{l.curve(), stretched, multiplied}, noCursor, survivalView, hazardView, densityView, cumHazView)), nil
 }

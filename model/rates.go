@@ -50,6 +50,8 @@ type personTime struct {
 	classes *stats.Sample
 	labels  []string
 	bands   rates.Bands
+	// ends are the classes' last times.
+	ends []float64
 }
 
 func buildRates(j *job, r *Report) error {
@@ -70,6 +72,14 @@ func buildRates(j *job, r *Report) error {
 	}
 	if err := p.classify(); err != nil {
 		return err
+	}
+	p.ends = make([]float64, len(p.labels))
+	for i, t := range p.classes.Time {
+		if p.classes.Group == nil {
+			p.ends[0] = t
+		} else {
+			p.ends[p.classes.Group[i]] = t
+		}
 	}
 	// The cells need no model, so its failure waits until it is asked for.
 	m, failure := p.fit(g)
@@ -250,7 +260,7 @@ func (p *personTime) modelTable(m *rates.Model) *Table {
 	return &Table{Title: p.modelTitle() + "; the likelihood is that of the times", Rows: 1, Columns: []Column{
 		textCol("link", "link", func(int) string { return cmp.Or(p.rates.link, linkSetting.Default) }),
 		single("n", "n", countColumn, p.d.totals.Subjects), single("events", "events", countColumn, p.d.totals.Events),
-		single("exposure", "person-time", numberColumn, p.d.totals.Exposure), single("loglik", "log L", numberColumn, m.LogLik),
+		single("exposure", "person-time", numberColumn, p.d.totals.Exposure), single("loglik", "log L", probColumn, m.LogLik),
 		single("df", "df", countColumn, float64(m.DF())), single("aic", "AIC", numberColumn, m.AIC()),
 	}}
 }
@@ -267,9 +277,12 @@ func (p *personTime) coefficientWalk(m *rates.Model) (walk, error) {
 		charts = slices.Insert(charts, 0, acts.chart("Poisson model", names, &m.Search, level))
 	}
 	firstBand := slices.MinFunc(grid.cells, func(a, b rates.Cell) int { return a.Band - b.Band }).Band
+	table := p.coefficientTable(m)
+	if !p.additive() {
+		table = table.only("term", "estimate", "std_err", "z", "p", "rate_ratio", "rate_ratio_lower", "rate_ratio_upper")
+	}
 	return walk{
-		table: p.coefficientTable(m).only("term", "estimate", "std_err", "p", "rate_ratio", "rate_ratio_lower", "rate_ratio_upper", "z", "lower", "upper"),
-		wide:  true, charts: charts,
+		table: table, wide: true, charts: charts,
 		explain: func(row int) Step {
 			beta, step := coefficient(&m.Search, row, level), Step{Title: names[row]}
 			switch rate := when(p.additive(), beta, exponentiated(beta)); {

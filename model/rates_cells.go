@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/riskset/riskset/stats"
 	"github.com/riskset/riskset/stats/rates"
@@ -106,10 +104,10 @@ func (p *personTime) gridTable(grid rateGrid) *Table {
 	return table
 }
 
-// stretch is the part of a band that the data reach.
-func (p *personTime) stretch(bands rates.Bands, band int) (start, end float64) {
-	start, end = bands.Limits(band)
-	return start, min(end, p.lastExit())
+// stretch is the part of a cell's band that its follow-up reaches.
+func (p *personTime) stretch(bands rates.Bands, cell rates.Cell) (start, end float64) {
+	start, end = bands.Limits(cell.Band)
+	return max(start, p.firstEntry()), min(end, p.ends[cell.Group])
 }
 
 // piecewise is one class's value in each band, as a function of time.
@@ -124,10 +122,10 @@ func (p *personTime) piecewise(grid rateGrid, class int, value func(cell int) fl
 		start, _ := grid.bands.Limits(band)
 		series.X = append(series.X, start)
 	}
-	starts := series.X
+	starts, from := series.X, p.firstEntry()
 	series.At = func(t float64) float64 {
 		band, onBreak := slices.BinarySearch(starts, t)
-		if t < 0 || t > p.lastExit() {
+		if t < from || t > p.ends[class] {
 			return math.NaN()
 		}
 		return heights[when(onBreak, band, band-1)]
@@ -157,27 +155,28 @@ func (p *personTime) observedChart(grid rateGrid, row int) Chart {
 	for _, class := range classes {
 		chart.Series = append(chart.Series, p.piecewise(grid, class, func(i int) float64 { return grid.cells[i].Events / grid.cells[i].Exposure }))
 	}
-	start, end := p.stretch(grid.bands, cell.Band)
+	start, end := p.stretch(grid.bands, cell)
 	chart.Cursor = &Point{(start + end) / 2, cell.Events / cell.Exposure}
 	return chart
 }
 
 // survivalChart shows the survival that one class's rates imply, over its Kaplan-Meier curve.
-func (p *personTime) survivalChart(grid rateGrid) (drawing, error) {
-	curves := inParallel(p.classes.ByGroup(), stats.KaplanMeier)
+func (p *personTime) survivalChart(grid rateGrid) drawing {
+	curves, from := inParallel(p.classes.ByGroup(), stats.KaplanMeier), p.firstEntry()
 	return func(row int) Chart {
 		cell := grid.cells[row]
 		c, rate := curves[cell.Group], p.piecewise(grid, cell.Group, func(i int) float64 { return grid.cells[i].Events / grid.cells[i].Exposure })
 		implied := func(t float64) float64 {
 			var sum float64
 			for band, start := range rate.X {
-				if _, end := grid.bands.Limits(band); start < t && rate.At(start) > 0 {
-					sum += rate.At(start) * (min(t, end) - max(start, min(t, end, p.firstEntry())))
+				_, end := grid.bands.Limits(band)
+				if start = max(start, from); start < min(t, end) && rate.At(start) > 0 {
+					sum += rate.At(start) * (min(t, end) - start)
 				}
 			}
 			return when(t <= c.Last(), math.Exp(-sum), math.NaN())
 		}
-		start, end := p.stretch(grid.bands, cell.Band)
+		start, end := p.stretch(grid.bands, cell)
 		return Chart{
 			Title: facts("Survival", rate.Label), X: p.d.words.timeAxis(p.lastExit()), Y: unitAxis("survival"),
 			Series: []Series{
@@ -186,13 +185,14 @@ func (p *personTime) survivalChart(grid rateGrid) (drawing, error) {
 			},
 			Cursor: &Point{(start + end) / 2, implied((start + end) / 2)},
 		}
-	}, nil
+	}
 }
 
 func (p *personTime) firstEntry() float64 {
-	return recall(&p.d.memo, "first entry", func() float64 {
-		return slices.Min(append(slices.Clip(p.d.sample.Entry), when(p.d.sample.Entry == nil, 0, math.Inf(1))))
-	})
+	if p.d.sample.Entry == nil {
+		return 0
+	}
+	return recall(&p.d.memo, "first entry", func() float64 { return slices.Min(p.d.sample.Entry) })
 }
 
 // fittedChart draws the model's mean rate in each cell, with the observed ones as dots.
@@ -202,7 +202,7 @@ func (p *personTime) fittedChart(grid rateGrid) Chart {
 	for _, class := range classes {
 		observed := Series{Shape: Dots, Colour: class}
 		for _, cell := range grid.cells {
-			if start, end := p.stretch(grid.bands, cell.Band); cell.Group == class {
+			if start, end := p.stretch(grid.bands, cell); cell.Group == class {
 				observed.Points = append(observed.Points, Point{(start + end) / 2, cell.Events / cell.Exposure})
 			}
 		}
@@ -221,7 +221,7 @@ func (p *personTime) cellWalk() (walk, error) {
 		table: p.gridTable(grid), knob: p.bandKnob(),
 		charts: []chartSource{
 			quickChart("hazard", func(row int) Chart { return p.observedChart(grid, row) }),
-			{"survival", func() (drawing, error) { return p.survivalChart(grid) }},
+			{"survival", func() (drawing, error) { return p.survivalChart(grid), nil }},
 		},
 		predicts: "rate", given: []string{"band", "events", "exposure"},
 		mistakes: func(row int) []mistake {
@@ -243,98 +243,6 @@ func (p *personTime) cellWalk() (walk, error) {
 			if cell.Events > 0 {
 				step.add(aside("That is one %s for every %s.", words.noun, words.withUnit(num(1/rate.Value))))
 			}
-			return step
-		},
-	}, nil
-}
-
-// recordTable lists every record, as other programs need them for a Poisson model.
-func (p *personTime) recordTable() *Table {
-	s := p.d.sample
-	var rows []int
-	var records []rates.Record
-	for _, i := range inFileOrder(s) {
-		for r := range p.bands.Split(s, i) {
-			rows, records = append(rows, i), append(records, r)
-		}
-	}
-	return &Table{Title: "Follow-up split into bands", Rows: len(records), Columns: []Column{
-		numberCol("row", "row", countColumn, func(k int) float64 { return float64(p.d.subject(s.Row[rows[k]])) }),
-		textCol("band", "band", func(k int) string { return bandLabel(p.bands, records[k].Band) }),
-		numberCol("start", "start", timeColumn, func(k int) float64 { return records[k].Start }),
-		numberCol("end", "end", timeColumn, func(k int) float64 { return records[k].End }),
-		numberCol("exposure", "time", timeColumn, func(k int) float64 { return records[k].End - records[k].Start }),
-		numberCol("event", "event", countColumn, func(k int) float64 { return when(records[k].Event, 1.0, 0) }),
-		numberCol("n", "n", countColumn, func(k int) float64 { return s.Count(rows[k]) }),
-	}}
-}
-
-// inFileOrder lists a sample's rows as the data have them.
-func inFileOrder(s *stats.Sample) []int {
-	places := make([]int, slices.Max(s.Row)+1)
-	for i, row := range s.Row {
-		places[row] = i + 1
-	}
-	order := places[:0]
-	for _, place := range places {
-		if place > 0 {
-			order = append(order, place-1)
-		}
-	}
-	return order
-}
-
-func (p *personTime) recordWalk() (walk, error) {
-	s, bands, words := p.classes, p.shownBands(), p.d.words
-	order := inFileOrder(s)
-	records := func(row int) []rates.Record { return slices.Collect(bands.Split(s, order[row])) }
-	subject := func(row int) int { return p.d.subject(s.Row[order[row]]) }
-	table := &Table{Title: "Each row's time at risk in each band", Rows: s.Len(), Columns: []Column{
-		numberCol("row", "row", countColumn, func(row int) float64 { return float64(subject(row)) }),
-		numberCol("time", "exit", timeColumn, func(row int) float64 { return s.Time[order[row]] }),
-		numberCol("event", "event", countColumn, func(row int) float64 { return when(s.Event[order[row]], 1.0, 0) }),
-	}}
-	for band := range bands.Len() {
-		table.Columns = append(table.Columns, numberCol(bandLabel(bands, band), bandLabel(bands, band), timeColumn, func(row int) float64 {
-			for r := range bands.Split(s, order[row]) {
-				if r.Band == band {
-					return r.End - r.Start
-				}
-			}
-			return math.NaN()
-		}))
-	}
-	return walk{
-		table: table, knob: p.bandKnob(),
-		subjects: func(row int) []int32 { return s.Row[order[row]:][:1] },
-		charts: []chartSource{quickChart("follow-up", func(row int) Chart {
-			const shown = 8
-			first := row / shown * shown
-			chart := Chart{Title: "Follow-up cut into bands", X: words.timeAxis(p.lastExit()), Y: Axis{Label: "row"}, Cursor: &Point{s.Time[order[row]], float64(row - first)}}
-			chart.Series = make([]Series, bands.Len())
-			for band := range chart.Series {
-				chart.Series[band] = Series{Label: bandLabel(bands, band), Shape: Segments, Colour: band, Dash: band % 2}
-			}
-			for k := first; k < min(first+shown, s.Len()); k++ {
-				chart.Y.Names = append(chart.Y.Names, strconv.Itoa(subject(k)))
-				for _, r := range records(k) {
-					mark := when(r.Event, EventMark, when(r.End == s.Time[order[k]], CensorMark, NoMark))
-					chart.Series[r.Band].Segments = append(chart.Series[r.Band].Segments, Segment{Point{r.Start, float64(k - first)}, Point{r.End, float64(k - first)}, mark})
-				}
-			}
-			return chart
-		})},
-		explain: func(row int) Step {
-			pieces := records(row)
-			start, last := pieces[0].Start, pieces[len(pieces)-1]
-			step := Step{Title: "row " + strconv.Itoa(subject(row))}
-			step.add(say("Followed from %s to %s, it gives time to %s.", plain(start), words.time(last.End), counted(float64(len(pieces)), "band")),
-				result("%s = %s", strings.Join(mapped(pieces, func(r rates.Record) string { return plain(r.End - r.Start) }), " + "), words.time(last.End-start)),
-				when(last.Event, say("Its %s counts only in the band %s.", words.noun, bandLabel(bands, last.Band)), say("It is censored: time, but no %s.", words.noun)))
-			if n := s.Count(order[row]); n > 1 {
-				step.add(say("The row counts %s times.", count(n)))
-			}
-			step.add(aside("A cell adds up these pieces over its subjects."))
 			return step
 		},
 	}, nil

@@ -76,30 +76,56 @@ type Check struct {
 	Distance float64
 }
 
-// Check estimates the distribution of the residuals without assuming one.
+// Check estimates the distribution of the residuals by Kaplan-Meier, or for intervals by Turnbull.
+// Its only error is the context's. Where there is no such estimate, as for intervals with late
+// entry, the check is empty and its Distance is NaN.
 func (m *Model) Check(ctx context.Context) (*Check, error) {
 	residuals, err := m.CoxSnell(ctx)
 	if err != nil {
 		return nil, err
 	}
+	undefined := &Check{Distance: math.NaN()}
 	s, err := stats.NewSample(residuals)
 	if err != nil || s.Len() == 0 {
-		// A cumulative hazard has overflowed, or all have vanished.
-		return &Check{Distance: math.NaN()}, nil //nolint:nilerr // the check is undefined, but the model stands
+		return undefined, ctx.Err()
 	}
-	start := 1.0
+	c, start := &Check{}, 1.0
 	if s.Entry != nil {
 		start = math.Exp(-slices.Min(s.Entry))
 	}
-	c, curve := &Check{}, stats.KaplanMeier(s)
-	for i, r := range curve.Time {
-		before, after := start*curve.Before(i), start*curve.Surv[i]
-		c.Distance = max(c.Distance, math.Abs(before-math.Exp(-r)), math.Abs(after-math.Exp(-r)))
-		if after < before {
-			c.Residual, c.Before, c.After = append(c.Residual, r), append(c.Before, before), append(c.After, after)
+	drop := func(left, right, before, after float64) {
+		before, after = start*before, start*after
+		c.Distance = max(c.Distance, math.Abs(before-math.Exp(-left)), math.Abs(after-math.Exp(-right)))
+		if after < before && !math.IsInf(right, 1) {
+			c.Residual, c.Before, c.After = append(c.Residual, (left+right)/2), append(c.Before, before), append(c.After, after)
+		}
+	}
+	if !hasIntervals(s) {
+		curve := stats.KaplanMeier(s)
+		for i, r := range curve.Time {
+			drop(r, r, curve.Before(i), curve.Surv[i])
+		}
+		return c, nil
+	}
+	estimate, err := stats.Turnbull(ctx, s)
+	if err != nil {
+		return undefined, ctx.Err()
+	}
+	for j, mass := range estimate.Mass {
+		if mass > 0 {
+			drop(estimate.Left[j], estimate.Right[j], estimate.After(j)+mass, estimate.After(j))
 		}
 	}
 	return c, nil
+}
+
+func hasIntervals(s *stats.Sample) bool {
+	for i, right := range s.Right {
+		if s.Event[i] && right != s.Time[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // AverageSurvival gives the mean of the fitted survival curves of s, which is the fitted sample or
