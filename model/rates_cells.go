@@ -241,7 +241,7 @@ func (p *personTime) cellWalk() (walk, error) {
 				step.add(aside("These bands are only a suggestion; < > or s put bands in the model."))
 			}
 			if cell.Events > 0 {
-				step.add(aside("That is one %s for every %s.", words.noun, words.withUnit(num(1/rate.Value))))
+				step.add(aside("That is one %s for every %s.", words.noun, p.personTime(toDigits(1/rate.Value, 3))))
 			}
 			return step
 		},
