@@ -123,7 +123,7 @@ func buildMatched(j *job, r *Report) error {
 func (c *coxAnalysis) start(r *Report) (err error) {
 	if len(c.design.Names) == 0 {
 		return &problem{
-			text:    fmt.Sprintf("the model has no terms; name them with --terms, from the columns %s", c.columnHint()),
+			text:    "the model has no terms; " + c.termHint(),
 			prompt:  "The model has no terms yet.",
 			choices: []Item{{Label: "Choose terms", Open: TermsMenu}},
 		}
@@ -155,9 +155,12 @@ func (c *coxAnalysis) start(r *Report) (err error) {
 	return nil
 }
 
-func (c *coxAnalysis) columnHint() string {
+func (c *coxAnalysis) termHint() string {
 	names := slices.DeleteFunc(slices.Clone(c.d.frame.Names()), func(name string) bool { return !slices.Contains([]string{"", "group"}, roleOf(c.d.cohort.Roles, name)) })
-	return cmp.Or(wordList(names[:min(len(names), 12)], "and"), "of other data: these have none to spare")
+	if len(names) == 0 {
+		return c.d.name + " has no column that could be one"
+	}
+	return "name them with --terms, from the columns " + wordList(names[:min(len(names), 12)], "and")
 }
 
 func (c *coxAnalysis) tieRule() cox.Ties {
@@ -261,6 +264,12 @@ func (c *coxAnalysis) addNotes(r *Report) {
 			c.names(unbounded), when(len(unbounded) == 1, "has", "have"), c.d.words.nouns))
 	} else if m.Stop != stats.Converged {
 		r.note("not_converged", fmt.Sprintf("The fit did not converge in %s, so its figures are not to be trusted. Try fewer terms, or look for extreme values.", counted(float64(len(m.Iterations)-1), "iteration")))
+	}
+	if name, _, _ := c.cox.trialRatio(); name != "" && !slices.Contains(c.design.Names, name) {
+		r.note("unused_option", fmt.Sprintf("--hr has no effect: %s is not among the coefficients %s.", name, c.names(m.Kept)))
+	}
+	if len(c.hidden) > 0 {
+		r.note("unused_option", "The model uses hidden groups too; leave rows out with --where.")
 	}
 	if m.Robust != nil {
 		r.note("robust_errors", fmt.Sprintf("Errors and Wald tests are robust over %s; the likelihood-ratio, score and proportional-hazards tests take rows as independent.", counted(float64(m.Clusters), "cluster")))

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -118,11 +119,7 @@ func (c *coxAnalysis) checkGroups() checkGroups {
 	}
 	return recall(&c.d.memo, c.fitKey(c.regression), func() checkGroups {
 		residuals := c.model.residuals()
-		risks := mapped(residuals, func(r cox.Residual) float64 { return r.LogRatio })
-		slices.Sort(risks)
-		// A cut at the lowest risk would leave its group empty.
-		above := risks[min(len(risks)-1, sort.Search(len(risks), func(i int) bool { return risks[i] > risks[0] }))]
-		cuts := slices.Compact([]float64{max(above, risks[len(risks)/3]), max(above, risks[2*len(risks)/3])})
+		cuts := c.riskCuts(residuals)
 		g := checkGroups{labels: when(len(cuts) == 2, []string{"low risk", "middle risk", "high risk"}, []string{"low risk", "high risk"}), codes: make([]int32, len(c.d.cohort.Row))}
 		for _, r := range residuals {
 			g.codes[r.Row] = int32(sort.Search(len(cuts), func(i int) bool { return cuts[i] > r.LogRatio }))
@@ -132,6 +129,27 @@ func (c *coxAnalysis) checkGroups() checkGroups {
 		g.curves = inParallel(regrouped.ByGroup(), stats.KaplanMeier)
 		return g
 	})
+}
+
+// riskCuts are the log ratios at which the second and last thirds of the subjects start.
+// Subjects of equal risk stay together, so there may be only one cut.
+func (c *coxAnalysis) riskCuts(residuals []cox.Residual) []float64 {
+	byRisk := slices.Clone(residuals)
+	slices.SortFunc(byRisk, func(a, b cox.Residual) int { return cmp.Compare(a.LogRatio, b.LogRatio) })
+	var cuts []float64
+	var below float64
+	for i, r := range byRisk {
+		if i > 0 && r.LogRatio > byRisk[i-1].LogRatio && 3*below >= float64(len(cuts)+1)*c.d.totals.Subjects {
+			cuts = append(cuts, r.LogRatio)
+		}
+		if below++; c.d.cohort.Weight != nil {
+			below += c.d.cohort.Weight[r.Row] - 1
+		}
+	}
+	if cuts == nil {
+		return []float64{byRisk[len(byRisk)-1].LogRatio}
+	}
+	return cuts
 }
 
 // observed lists the Kaplan-Meier curves of the first groups that have rows. Each one's colour is its group.

@@ -128,6 +128,7 @@ func TestTermsChecklistTestsEachChange(t *testing.T) {
 	if s.choose("cell").sees("dropping cell + arm:cell"); s.state.terms.references != nil {
 		t.Errorf("the reference outlives its column: %v", s.state.terms.references)
 	}
+	startCox(t, "cox", "lung", "terms=sex+agee").choose("agee").sees("sex=male has")
 	// Fourteen rows lack the weight loss, so both models must do without them.
 	startCox(t, "cox", "lung", "tab=tests").choose("weight_loss").choose("weight_loss").sees("228 subjects", "on the same 214 rows")
 }
@@ -153,6 +154,27 @@ func TestPatternMayNameItsStratum(t *testing.T) {
 	}
 }
 
+func TestCoxCountsEqualRepeatedRows(t *testing.T) {
+	// Steps name rows of the file, which differ, so the tables are what must agree.
+	cells := func(s *coxStory) (all []string) {
+		for _, name := range []string{"coefficients", "model", "ph_test", "baseline", "at", "average", "observed"} {
+			tables, err := s.page.report.Tables(name)
+			if err != nil {
+				t.Fatal(err)
+			}
+			for cell := range tables[0].Rows * len(tables[0].Columns) {
+				all = append(all, tables[0].Formatter(cell/tables[0].Rows)(cell%tables[0].Rows))
+			}
+		}
+		return all
+	}
+	counts := startCox(t, "cox", "time,status,x,n 1,1,2,3 2,1,5,1 2,1,1,2 3,0,4,1 4,1,3,2", "terms=x", "times=1,3", "weights=n")
+	repeats := startCox(t, "cox", "time,status,x 1,1,2 1,1,2 1,1,2 2,1,5 2,1,1 2,1,1 3,0,4 4,1,3 4,1,3", "terms=x", "times=1,3")
+	if got, want := fmt.Sprint(cells(counts)), fmt.Sprint(cells(repeats)); got != want {
+		t.Errorf("counts give %s\nrepeats give %s", got, want)
+	}
+}
+
 func TestCoxNamesWhatIsWrong(t *testing.T) {
 	const rows = "time,status,x,k 1,1,1,5 2,1,1,5 3,1,0,5 4,0,0,5"
 	startCox(t, "cox", rows).sees("no terms yet")
@@ -174,6 +196,7 @@ func TestEveryCoxTabHoldsOnAwkwardData(t *testing.T) {
 		{"time,status,x 0,1,1 0,1,0 0,0,1 0,1,2", "terms=x"},
 		{"time,status,x 1,1,3 2,1,2 3,1,1", "terms=x"},
 		{"time,status,x 1,1,3", "terms=x"},
+		{"left,right,x 1,1,3 2,Inf,1 3,3,4 4,4,2", "terms=x"},
 		{"time,status,x,s 1,1,3,a 2,1,4,a 3,1,1,a 1,0,1,b", "terms=x", "strata=s"},
 	} {
 		s := startCox(t, "cox", args[0], args[1:]...)

@@ -157,9 +157,12 @@ func (g *regression) names(columns []int) string {
 // setTerms changes the terms, and keeps the old ones to test against. References and
 // patterns lose the columns that are gone.
 func setTerms(from, to formula.Formula) Action {
-	return change(func(s *State) {
+	return func(s *State, p *Page) error {
 		t := &s.terms
 		t.typed, t.previous = cmp.Or(to.String(), interceptOnly), cmp.Or(from.String(), interceptOnly)
+		if p.err != nil && len(from.Terms) > 0 {
+			t.previous = "" // terms that could not be fitted cannot be tested against
+		}
 		kept := slices.Concat(to.Columns(), s.roles.Strata)
 		t.patterns = keepPairs(t.patterns, func(column string) bool { return containsName(kept, column) })
 		t.references = keepPairs(t.references, func(column string) bool {
@@ -169,7 +172,8 @@ func setTerms(from, to formula.Formula) Action {
 		if !containsName(to.Columns(), t.varied) {
 			t.varied = ""
 		}
-	})
+		return nil
+	}
 }
 
 func writesFactor(f formula.Formula, column string) bool {

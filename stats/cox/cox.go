@@ -75,7 +75,7 @@ type Model struct {
 // A search that fails still gives a model, whose Stop says why.
 func Fit(ctx context.Context, s *stats.Sample, covariates stats.Covariates, options Options) (*Model, error) {
 	switch {
-	case s.Right != nil:
+	case hasIntervals(s):
 		return nil, ErrIntervals
 	case !slices.Contains(s.Event, true):
 		return nil, ErrNoEvents
@@ -119,6 +119,15 @@ func Fit(ctx context.Context, s *stats.Sample, covariates stats.Covariates, opti
 		m.Robust = units.Covariance(m.covariance)
 	}
 	return m, ctx.Err()
+}
+
+func hasIntervals(s *stats.Sample) bool {
+	for i, right := range s.Right {
+		if s.Event[i] && right != s.Time[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // withoutAliased drops the columns that carry no information of their own, and returns sums at β = 0.

@@ -147,7 +147,7 @@ func TestRefusals(t *testing.T) {
 		Options
 	}{
 		ErrNoEvents:      {Data: stats.Data{Time: seven.Time, Event: make([]bool, 7)}},
-		ErrIntervals:     {Data: stats.Data{Time: seven.Time, Right: seven.Time}},
+		ErrIntervals:     {Data: stats.Data{Time: seven.Time, Right: slices.Repeat([]float64{20}, 7)}},
 		ErrExactTooLarge: {crowded, Options{Ties: Exact}},
 		ErrExactCluster:  {seven, Options{Ties: Exact, Cluster: make([]int32, 7)}},
 		ErrOneCluster:    {seven, Options{Cluster: make([]int32, 7)}},
