@@ -19,8 +19,8 @@ func (a averageCurve) at(t float64) float64 {
 	return staircase(a.times, 1, func(i int) float64 { return a.surv[i] })(t)
 }
 
-func (a averageCurve) named(label string, colour, dash int) namedCurve {
-	return namedCurve{label: label, colour: colour, dash: dash, plotted: plotted{times: a.times, surv: func(x float64) stats.Estimate {
+func (a averageCurve) named(label string, colour int) namedCurve {
+	return namedCurve{label: label, colour: colour, plotted: plotted{times: a.times, surv: func(x float64) stats.Estimate {
 		return stats.Estimate{Value: a.at(x)}
 	}}}
 }
@@ -82,7 +82,7 @@ func (c *coxAnalysis) averageWalk() (walk, error) {
 		if err != nil {
 			return walk{}, err
 		}
-		curves[i] = averages[i].named(label, i, 0)
+		curves[i] = averages[i].named(label, i)
 	}
 	n := len(times)
 	surv := func(row int) float64 { return averages[row/n].at(times[row%n]) }
@@ -176,7 +176,7 @@ func (c *coxAnalysis) observedWalk() (walk, error) {
 		if err != nil {
 			return walk{}, err
 		}
-		predicted[i] = average.named("Cox", Neutral, 1)
+		predicted[i] = average.named("Cox", 1)
 	}
 	n := len(times)
 	model := func(row int) float64 { return predicted[row/n].surv(times[row%n]).Value }
@@ -190,8 +190,11 @@ func (c *coxAnalysis) observedWalk() (walk, error) {
 		}},
 		charts: c.curveCharts(func(row int) curveScene {
 			actual := observed[row/n]
-			actual.label, actual.banded = "Kaplan-Meier", true
-			return curveScene{subject: observed[row/n].label, curves: []namedCurve{predicted[row/n], actual}, time: times[row%n]}
+			actual.label, actual.colour, actual.banded = "Kaplan-Meier", 0, true
+			return curveScene{
+				subject: observed[row/n].label, curves: []namedCurve{actual, predicted[row/n]}, focus: 1,
+				time: times[row%n], last: max(actual.times[len(actual.times)-1], times[n-1]),
+			}
 		}),
 		explain: func(row int) Step {
 			return Step{Title: "t = " + c.d.words.time(times[row%n]), Lines: c.observedLines(observed[row/n].label, model(row), seen(row))}

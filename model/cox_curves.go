@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -58,9 +59,9 @@ func (c *coxAnalysis) lastTime() float64 { return c.d.sample.Time[c.d.sample.Len
 
 // A namedCurve is one survival curve on a chart of the Cox screen.
 type namedCurve struct {
-	label        string
-	colour, dash int
-	banded       bool
+	label  string
+	colour int
+	banded bool
 	plotted
 }
 
@@ -70,6 +71,8 @@ type curveScene struct {
 	curves  []namedCurve
 	focus   int
 	time    float64
+	// last ends the time axis; 0 is the end of all follow-up.
+	last float64
 	// walking dims the curve in focus past the cursor.
 	walking bool
 }
@@ -86,7 +89,8 @@ func (c *coxAnalysis) curveCharts(scene func(row int) curveScene) []chartSource 
 }
 
 func (c *coxAnalysis) drawCurves(view curveView, at curveScene) Chart {
-	chart := Chart{X: c.d.words.timeAxis(c.lastTime()), Y: view.y}
+	last := cmp.Or(at.last, c.lastTime())
+	chart := Chart{X: c.d.words.timeAxis(last), Y: view.y}
 	first := math.Inf(1)
 	for i, curve := range at.curves {
 		if i >= mostCurves && i != at.focus {
@@ -98,11 +102,7 @@ func (c *coxAnalysis) drawCurves(view curveView, at curveScene) Chart {
 				At:    func(x float64) float64 { return curve.in(view, x).Lower },
 				Upper: func(x float64) float64 { return curve.in(view, x).Upper }})
 		}
-		line := Series{Label: curve.label, Shape: Steps, Colour: curve.colour, Dash: curve.dash, Followed: at.walking && i == at.focus, At: curve.height(view), X: curve.times}
-		if curve.dash > 0 {
-			line.Shape, line.X = Smooth, nil
-		}
-		chart.Series = append(chart.Series, line)
+		chart.Series = append(chart.Series, Series{Label: curve.label, Shape: Steps, Colour: curve.colour, Followed: at.walking && i == at.focus, At: curve.height(view), X: curve.times})
 		if i := slices.IndexFunc(curve.times, func(t float64) bool { return t > 0 }); i >= 0 {
 			first = min(first, curve.times[i])
 		}
@@ -111,7 +111,7 @@ func (c *coxAnalysis) drawCurves(view curveView, at curveScene) Chart {
 	if !math.IsNaN(at.time) {
 		chart.Cursor = &Point{at.time, at.curves[at.focus].height(view)(at.time)}
 	}
-	if view.name == "loglog" && first < c.lastTime() {
+	if view.name == "loglog" && first < last {
 		chart.X.Log, chart.X.Min = true, first
 	}
 	return chart
@@ -210,6 +210,9 @@ func (c *coxAnalysis) baselineStep(curve *cox.Curve, row int, set cox.RiskSet, s
 	}
 	if row == len(curve.Time)-1 {
 		step.add(say("Anyone else's curve is S₀ to the power of their HR."))
+	}
+	if typical := set.Sum / set.AtRisk; typical < 0.25 || typical > 4 {
+		step.add(aside("Few subjects are like the reference. Centring a term, as in I(age - 60), moves it."))
 	}
 	return step
 }

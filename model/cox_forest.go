@@ -80,13 +80,13 @@ func (c *coxAnalysis) forest(rows []forestRow, ofInterest func(forestRow) bool) 
 	chart := Chart{
 		Title: facts(capitalised(c.ratioName())+"s", percent(c.confidenceLevel())+" limits", c.method()),
 		X:     Axis{Label: c.ratioName(), Log: true, Min: math.Exp(low), Max: math.Exp(high)},
-		Series: []Series{{Shape: Segments, Colour: Neutral, Faint: true, Dash: 2, Segments: []Segment{
+		Series: []Series{{Shape: Segments, Colour: Neutral, Faint: true, Segments: []Segment{
 			{From: Point{1, -0.5}, To: Point{1, float64(len(rows)) - 0.5}},
 		}}},
 	}
 	for i, r := range rows {
 		chart.Y.Names = append(chart.Y.Names, r.name+when(r.isReference(), " (ref)", ""))
-		series := Series{Shape: Segments, Colour: r.term, Faint: !ofInterest(r)}
+		series := Series{Shape: Segments, Colour: r.term % 2, Faint: !ofInterest(r)}
 		if !math.IsNaN(r.beta.Lower) {
 			series.Segments = []Segment{{From: at(r.beta.Lower, i), To: at(r.beta.Upper, i)}}
 		}

@@ -110,7 +110,7 @@ func (c *coxAnalysis) predictionWalk(stratum int) (walk, error) {
 	}
 	n := len(times)
 	return walk{
-		table: c.predictionTable(all), wide: true,
+		table: c.predictionTable(all), wide: len(c.design.Inputs) > 1,
 		charts: c.curveCharts(func(row int) curveScene {
 			return curveScene{subject: "predicted" + c.inStratum(stratum), curves: curves, focus: row / n, time: times[row%n]}
 		}),
