@@ -158,7 +158,7 @@ func (c *coxAnalysis) observed(groups checkGroups) []namedCurve {
 	for g, curve := range groups.curves {
 		if len(curve.Time) > 0 && len(curves) < mostCurves {
 			curves = append(curves, namedCurve{label: groups.labels[g], colour: g, plotted: plotted{times: curve.Time, surv: func(x float64) stats.Estimate {
-				return when(x > curve.Last(), c.conf.Around(math.NaN(), math.NaN()), curve.At(x, c.conf))
+				return when(x > curve.Last(), unknown, curve.At(x, c.conf))
 			}}})
 		}
 	}

@@ -225,30 +225,12 @@ func (c *coxAnalysis) newtonWalk(j int) (walk, error) {
 
 func (c *coxAnalysis) newtonStep(j, row int) Step {
 	m := c.model
-	at, several := m.Iterations[row], len(m.Kept) > 1
-	step := Step{Title: fmt.Sprintf("iteration %d", row) + when(several, ", "+c.name(j), "")}
+	step := Step{Title: fmt.Sprintf("iteration %d", row) + when(len(m.Kept) > 1, ", "+c.name(j), "")}
 	if row == len(m.Iterations)-1 {
 		step.Lines = c.newtonEnd(j)
 		return step
 	}
-	if row == 0 {
-		step.add(say("From β = 0, each step jumps to the top of the parabola that has log L's slope U and curvature I."))
-	} else {
-		step.add(say("log L has risen by %s to %s.", significant(max(0, at.LogLik-m.Iterations[row-1].LogLik), 2), fixed(at.LogLik, 4)))
-	}
-	if several {
-		step.add(working("step = I⁻¹U, all %d at once: %s", len(m.Kept), significant(at.Step[j], 4)))
-	} else {
-		step.add(working("step = U/I = %s/%s = %s", significant(at.Score[0], 4), significant(at.Information.At(0, 0), 4), significant(at.Step[0], 4)))
-	}
-	if at.Fraction < 1 {
-		step.add(say("The whole step overshoots, so %s of it is taken.", ratio(1, 1/at.Fraction)))
-	}
-	move := at.Fraction * at.Step[j]
-	step.add(result("β = %s %s %s = %s", significant(at.Estimate[j], 4), when(move < 0, "−", "+"), significant(math.Abs(move), 4), significant(m.Iterations[row+1].Estimate[j], 4)))
-	if several && row < 2 {
-		step.add(aside("The dot is off the curve while the other coefficients are still moving."))
-	}
+	step.Lines = climbLines(m.Iterations, row, j)
 	return step
 }
 

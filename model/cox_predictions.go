@@ -139,6 +139,6 @@ func (c *coxAnalysis) predictionStep(p prediction, base *cox.Curve, t float64) S
 		}
 	}
 	step.add(result("HR = exp(β′x) = %s, so S = S₀^HR%s = %s", ratioText(logRatio), power, prob(s.Value)),
-		aside("< and > move this pattern; s sets others, and the column that moves."), survey{job: c.job}.intervalLine(s))
+		survey{job: c.job}.intervalLine(s), aside("< and > move this pattern; s sets others, and the column that moves."))
 	return step
 }

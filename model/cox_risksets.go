@@ -212,7 +212,7 @@ func (t *riskSetTour) whoFails(set cox.RiskSet, sketch setSketch) Line {
 // tieLines work out a tied set under the model's rule, and give the other two beside it.
 func (t *riskSetTour) tieLines(k int, set cox.RiskSet, sketch setSketch) []Line {
 	d, sum := set.Events, short(set.Sum)
-	numerator, denominator := "Π"+t.ratioHead(), ""
+	numerator := "Π" + t.ratioHead()
 	if d <= 3 {
 		var ratios []string
 		for _, m := range sketch.failing {
@@ -221,6 +221,7 @@ func (t *riskSetTour) tieLines(k int, set cox.RiskSet, sketch setSketch) []Line 
 		numerator = strings.Join(ratios, "×")
 	}
 	shrunk := func(gone float64) string { return short(set.Sum - gone/d*set.EventSum) }
+	var denominator string
 	switch ties := t.model.Ties; {
 	case ties == cox.Exact:
 		denominator = fmt.Sprintf("Σ over every %s of %s", count(d), count(set.AtRisk))

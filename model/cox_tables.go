@@ -22,7 +22,7 @@ func (c *coxAnalysis) addTables(r *Report) {
 // estimate is the j-th kept coefficient. One that grows without limit is infinite, since the
 // value at which the search stopped means nothing.
 func (c *coxAnalysis) estimate(j int) stats.Estimate {
-	e := c.model.Coefficient(j, c.conf)
+	e := c.model.Coefficient(j, c.confidenceLevel()).Estimate
 	if c.model.Unbounded[j] {
 		e.Value = math.Copysign(math.Inf(1), e.Value)
 	}
@@ -48,21 +48,16 @@ func (c *coxAnalysis) coefficientTable(rows []forestRow) *Table {
 	}
 }
 
-func waldP(e stats.Estimate) float64 { return math.Erfc(math.Abs(e.Value/e.StdErr) / math.Sqrt2) }
-
 func (c *coxAnalysis) modelTable() *Table {
 	m := c.model
-	one := func(name, head string, kind columnKind, value float64) Column {
-		return sliceCol(name, head, kind, []float64{value})
-	}
 	return &Table{Title: "The fit (" + c.method() + "), with Harrell's concordance", Rows: 1, Columns: []Column{
-		one("n", "n", countColumn, c.d.totals.Subjects),
-		one("events", when(c.matched, "cases", "events"), countColumn, c.d.totals.Events),
-		one("loglik_null", "log L at 0", coefColumn, m.Iterations[0].LogLik),
-		one("loglik", "log L", coefColumn, m.Last().LogLik),
-		one("concordance", "concordance", probColumn, m.pairs().Concordance()),
-		one("df", "df", countColumn, float64(len(m.Kept))),
-		one("aic", "AIC", coefColumn, maximum{m.Last().LogLik, len(m.Kept)}.aic()),
+		single("n", "n", countColumn, c.d.totals.Subjects),
+		single("events", when(c.matched, "cases", "events"), countColumn, c.d.totals.Events),
+		single("loglik_null", "log L at 0", coefColumn, m.Iterations[0].LogLik),
+		single("loglik", "log L", coefColumn, m.Last().LogLik),
+		single("concordance", "concordance", probColumn, m.pairs().Concordance()),
+		single("df", "df", countColumn, float64(len(m.Kept))),
+		single("aic", "AIC", coefColumn, maximum{m.Last().LogLik, len(m.Kept)}.aic()),
 	}}
 }
 
@@ -141,7 +136,7 @@ func (c *coxAnalysis) ratioTestLines(test stats.Test) []Line {
 	pairs := c.model.pairs()
 	lines := []Line{
 		say("How far does log L rise from β = 0 to its top?"),
-		result("χ² = 2 × (%s − (%s)) = %s", fixed(c.model.Last().LogLik, 2), fixed(c.model.Iterations[0].LogLik, 2), num(test.Statistic)),
+		result("χ² = 2 × (%s − %s) = %s", fixed(c.model.Last().LogLik, 2), signed(fixed(c.model.Iterations[0].LogLik, 2)), num(test.Statistic)),
 		onDegrees(test),
 		aside("Of the three, trust this one in small samples."),
 	}

@@ -114,7 +114,7 @@ func TestCoxShowsThreeRulesAtATie(t *testing.T) {
 
 // The figures are those of R's coxph, clogit and anova.
 func TestCoxReadsItsRatios(t *testing.T) {
-	startCox(t, "cox", "channing").sees("sex=male has 1.37 times the hazard of sex=female").do(Set("clock", "entry")).sees("1.54 times", "time since entry")
+	startCox(t, "cox", "channing").sees("Against sex=female, sex=male multiplies the hazard by 1.37").do(Set("clock", "entry")).sees("by 1.54", "time since entry")
 	startCox(t, "cox", "leukaemia").sees("Doubling wbc multiplies the hazard by 1.29")
 	startCox(t, "cox", "veteran", "terms=arm*karnofsky").sees("where karnofsky=0", "where arm=standard", "An interaction")
 	startCox(t, "cox", "infert").sees("Each rise of 1 in spontaneous multiplies the odds of being a case by 7.29")
@@ -128,7 +128,7 @@ func TestTermsChecklistTestsEachChange(t *testing.T) {
 	if s.choose("cell").sees("dropping cell + arm:cell"); s.state.terms.references != nil {
 		t.Errorf("the reference outlives its column: %v", s.state.terms.references)
 	}
-	startCox(t, "cox", "lung", "terms=sex+agee").choose("agee").sees("sex=male has")
+	startCox(t, "cox", "lung", "terms=sex+agee").choose("agee").sees("sex=male multiplies")
 	// Fourteen rows lack the weight loss, so both models must do without them.
 	startCox(t, "cox", "lung", "tab=tests").choose("weight_loss").choose("weight_loss").sees("228 subjects", "on the same 214 rows")
 }

@@ -105,10 +105,10 @@ func (c *termChange) table() *Table {
 		[]Column{textCol("change", "change", func(int) string { return c.what() })},
 		chiSquareCols(func(int) stats.Test { return c.test }),
 		[]Column{
-			sliceCol("n", "n", countColumn, []float64{c.rows}),
-			sliceCol("loglik_versus", "log L before", numberColumn, []float64{c.before.logLik}),
-			sliceCol("loglik", "log L", numberColumn, []float64{c.now.logLik}),
-			sliceCol("aic_change", "AIC change", numberColumn, []float64{c.now.aic() - c.before.aic()}),
+			single("n", "n", countColumn, c.rows),
+			single("loglik_versus", "log L before", numberColumn, c.before.logLik),
+			single("loglik", "log L", numberColumn, c.now.logLik),
+			single("aic_change", "AIC change", numberColumn, c.now.aic()-c.before.aic()),
 		})}
 }
 

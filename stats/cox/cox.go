@@ -160,12 +160,12 @@ func (m *Model) markRunaways() {
 	}
 }
 
-// Coefficient is the j-th kept log hazard ratio, with its robust error if there are clusters.
-// An unbounded one has no error or limits.
-func (m *Model) Coefficient(j int, conf stats.Confidence) stats.Estimate {
-	beta, stdErr := m.Last().Estimate[j], math.Sqrt(m.covariance.At(j, j))/m.fitted.x.Scale[j]
-	if m.Unbounded[j] {
-		stdErr = math.NaN()
+// Coefficient is the j-th kept log hazard ratio with limits at a level such as 0.95.
+// Its error is the robust one if there are clusters.
+func (m *Model) Coefficient(j int, level float64) stats.Coefficient {
+	search := m.Search
+	if m.Robust != nil {
+		search.Covariance = m.Robust
 	}
-	return stats.Estimate{Value: beta, StdErr: stdErr, Lower: beta - conf.Z*stdErr, Upper: beta + conf.Z*stdErr}
+	return search.Coefficient(j, level)
 }

@@ -23,7 +23,7 @@ func ExampleFit() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	beta := model.Coefficient(0, stats.NewConfidence(0.95, stats.Log))
+	beta := model.Coefficient(0, 0.95)
 	fmt.Printf("β = %.3f, hazard ratio %.2f\n", beta.Value, math.Exp(beta.Value))
 	// Output: β = 1.143, hazard ratio 3.14
 }

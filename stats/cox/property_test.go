@@ -52,7 +52,7 @@ func splitInTime(d stats.Data, x [][]float64, share float64) (stats.Data, [][]fl
 func summary(m *Model) []float64 {
 	pairs := m.Pairs()
 	all := []float64{m.Last().LogLik, m.Score().Statistic, m.Wald(m.Kept).Statistic, pairs.Concordant, pairs.Tied}
-	return append(all, m.Coefficient(0, conf).Value, m.Coefficient(0, conf).StdErr)
+	return append(all, m.Coefficient(0, 0.95).Value, m.Coefficient(0, 0.95).StdErr)
 }
 
 func TestProperties(t *testing.T) {

@@ -59,8 +59,8 @@ func figures(t *testing.T, m *Model) map[string][]float64 {
 	add := func(name string, values ...float64) { f[name] = append(f[name], values...) }
 	schoenfeld := m.Schoenfeld()
 	for j := range m.Kept {
-		add("beta", m.Coefficient(j, conf).Value)
-		add("std_err", m.Coefficient(j, conf).StdErr)
+		add("beta", m.Coefficient(j, 0.95).Value)
+		add("std_err", m.Coefficient(j, 0.95).StdErr)
 		var raw, scaled float64
 		for e, time := range schoenfeld.Time {
 			raw += time * schoenfeld.Count[e] * schoenfeld.Residual[j][e]
