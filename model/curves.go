@@ -13,7 +13,7 @@ type curveOptions struct {
 	interval     string
 	quantileRule string
 	bandwidth    float64
-	em           emOptions
+	iteration    int
 }
 
 // transformNames is indexed by stats.Transform.
@@ -119,7 +119,9 @@ func buildKaplanMeier(j *job, r *Report) error {
 	}
 	k.groupTab(r, "naive", "Naive curve", k.naiveWalk)
 	r.tab("summary", "Summary", k.summaryWalk)
-	r.tab("quantiles", "Quantiles", func() (walk, error) { return k.quantileWalk(k.quantile, k.picture()), nil })
+	r.tab("quantiles", "Quantiles", func() (walk, error) {
+		return k.quantileWalk(k.quantile, k.picture(), "is not reached within follow-up"), nil
+	})
 	r.tab("at", "At times", k.atWalk)
 	k.overlays, err = v.addOverlays(r, k.picture)
 	return err
@@ -141,8 +143,8 @@ func (k *kaplanMeier) headline() []string {
 	if len(k.groups) == 1 {
 		return append(parts, k.medianPhrase(k.quantile(k.groups[0], 0.5).Time))
 	}
-	if test, err := k.logRank(); err == nil && test.DF > 0 {
-		parts = append(parts, "log-rank "+pEquals(test.P))
+	if test := k.logRank(); test.DF > 0 {
+		parts = append(parts, "log-rank "+pEquals(test.P)+k.withinStrata())
 	}
 	if len(k.groups) <= 4 {
 		medians := mapped(k.groups, func(g int) string { return reached(k.quantile(g, 0.5).Time) })

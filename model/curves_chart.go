@@ -215,7 +215,9 @@ func (v survey) plot(d *dataset, g int) plotted {
 	type bandwidth float64
 	return plotted{
 		group: g, times: c.Time, atRisk: c.AtRiskAt,
-		censored: recall(&d.memo, "censoring times", func() [][]float64 { return inParallel(d.curves(), censoringTimes) })[g],
+		censored: recall(&d.memo, "censoring times", func() [][]float64 {
+			return inParallel(d.curves(), func(c *stats.Curve) []float64 { return timesWith(c.Time, c.Censored) })
+		})[g],
 		surv: func(x float64) stats.Estimate {
 			return c.At(when(x > c.Last(), math.NaN(), x), v.conf)
 		},
@@ -228,14 +230,14 @@ func (v survey) plot(d *dataset, g int) plotted {
 	}
 }
 
-func censoringTimes(c *stats.Curve) []float64 {
-	var times []float64
-	for i, t := range c.Time {
-		if c.Censored[i] > 0 {
-			times = append(times, t)
+// timesWith keeps the times whose count is above 0.
+func timesWith(times, counts []float64) (kept []float64) {
+	for i, t := range times {
+		if counts[i] > 0 {
+			kept = append(kept, t)
 		}
 	}
-	return times
+	return kept
 }
 
 // bandwidthKnob slides the smoothing while the hazard is on show.

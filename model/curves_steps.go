@@ -13,14 +13,19 @@ import (
 func (k *kaplanMeier) byTime(g int) walk {
 	c, part := k.curves[g], k.d.parts()[g]
 	return walk{
-		charts: k.picture().charts(func(row int) place { return place{group: g, time: c.Time[row], walking: true} }),
-		knob:   k.bandwidthKnob(g),
-		given:  []string{"n_event", "n_censor"},
-		subjects: func(row int) []int32 {
-			first, _ := slices.BinarySearch(part.Time, c.Time[row])
-			end, _ := slices.BinarySearch(part.Time, math.Nextafter(c.Time[row], math.Inf(1)))
-			return part.Row[first:end]
-		},
+		charts:   k.picture().charts(func(row int) place { return place{group: g, time: c.Time[row], walking: true} }),
+		knob:     k.bandwidthKnob(g),
+		given:    []string{"n_event", "n_censor"},
+		subjects: leavingAt(part, c.Time),
+	}
+}
+
+// leavingAt gives the rows of the cohort that leave at each of a sample's distinct times.
+func leavingAt(s *stats.Sample, times []float64) func(row int) []int32 {
+	return func(row int) []int32 {
+		first, _ := slices.BinarySearch(s.Time, times[row])
+		end, _ := slices.BinarySearch(s.Time, math.Nextafter(times[row], math.Inf(1)))
+		return s.Row[first:end]
 	}
 }
 

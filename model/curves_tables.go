@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/riskset/riskset/stats"
 )
@@ -146,7 +147,7 @@ func (v survey) quantileTable(find quantileFinder) *Table {
 	})
 }
 
-func (v survey) quantileWalk(find quantileFinder, picture *curvePicture) walk {
+func (v survey) quantileWalk(find quantileFinder, picture *curvePicture, missing string) walk {
 	at := func(row int) (g int, p float64) { return v.groups[row/len(quartiles)], quartiles[row%len(quartiles)] }
 	return walk{
 		table: v.quantileTable(find),
@@ -158,7 +159,7 @@ func (v survey) quantileWalk(find quantileFinder, picture *curvePicture) walk {
 			g, p := at(row)
 			q, step := find(g, p), Step{Title: quantileName(p) + v.d.inGroup(g)}
 			if math.IsNaN(q.Time) {
-				step.add(say("The curve never falls to %s, so the %s is not reached within follow-up.", plain(1-p), quantileName(p)))
+				step.add(say("The curve does not cross %s, so the %s %s.", plain(1-p), quantileName(p), missing))
 			} else {
 				step.add(say("Read across from %s to the curve, then down to the time axis.", plain(1-p)),
 					result("%s = %s", quantileName(p), v.d.words.time(q.Time)))
@@ -233,13 +234,17 @@ func (v survey) intervalLine(s stats.Estimate) Line {
 }
 
 func (v survey) lastTime() float64 {
+	ends := recall(&v.d.memo, "ends", func() []float64 {
+		return mapped(v.d.parts(), func(part *stats.Sample) (last float64) {
+			for _, t := range slices.Concat(part.Time[max(0, part.Len()-1):], part.Right) {
+				last = max(last, when(math.IsInf(t, 1), 0, t))
+			}
+			return last
+		})
+	})
 	last := 0.0
 	for _, g := range v.groups {
-		part := v.d.parts()[g]
-		last = max(last, part.Time[part.Len()-1])
-		for _, right := range part.Right {
-			last = max(last, when(math.IsInf(right, 1), 0, right))
-		}
+		last = max(last, ends[g])
 	}
 	return last
 }

@@ -225,6 +225,6 @@ func (p *Page) Notice() (text string, warning bool) {
 func urgency(code string) int {
 	return 1 + slices.Index([]string{
 		"roles", "event_coding", "rows_dropped", "empty_risk_set", "no_events", "missing_follows_status",
-		"aliased_term", "infinite_estimate", "not_converged",
+		"aliased_term", "infinite_estimate", "not_converged", "roles_unsettled",
 	}, code)
 }

@@ -67,9 +67,11 @@ func (p *Page) nextToPredict(s State) int {
 type Quiz struct {
 	// Question is empty once the walk-through has ended.
 	Question string
-	Verdict  string
-	Correct  bool
-	Score    string
+	// Hint gives what the question needs and the table does not show.
+	Hint    string
+	Verdict string
+	Correct bool
+	Score   string
 }
 
 // Quiz gives the question about the next step.
@@ -79,6 +81,9 @@ func (p *Page) Quiz(s State) Quiz {
 	if row := p.nextToPredict(s); row >= 0 {
 		table := p.walk.table
 		quiz.Question = fmt.Sprintf("%s at %s %s", p.predicted().Head, table.Columns[0].Head, strings.TrimSpace(table.Formatter(0)(row)))
+		if p.walk.ask != nil {
+			quiz.Hint = "Next: " + p.walk.ask(row)
+		}
 	}
 	return quiz
 }

@@ -62,6 +62,8 @@ type walk struct {
 	// be predicted. given names the columns that stay in sight meanwhile, besides the first.
 	predicts string
 	given    []string
+	// ask gives the learner what a row needs and the table does not show.
+	ask func(row int) string
 	// mistakes lists the wrong answers that have a known cause.
 	mistakes func(row int) []mistake
 	// subjects lists the rows of the cohort that a step is about, for a what-if.
@@ -197,12 +199,12 @@ func noSuch(flag, name string, names []string) error {
 	return usageError(fmt.Sprintf("--%s %s: choose %s", flag, datasets.Clean(name), wordList(names[:min(len(names), 30)], "or")))
 }
 
-// Pages opens the state's tab on the part that the state names, or else on its first part or on every one.
+// Pages opens the state's tab on the part that the state names, or else on its first part or, for steps, on every one.
 // Unlike the explorer, it refuses a tab, part or chart that does not exist. Without a tab, it
 // takes the first that has the state's chart.
-func (r *Report) Pages(everyPart bool) ([]*Page, error) {
-	if everyPart && r.state.tab == "" && r.state.chart == "" {
-		r.state.tab = r.stepsTab
+func (r *Report) Pages(forSteps bool) ([]*Page, error) {
+	if forSteps && r.state.chart == "" {
+		r.state.tab = cmp.Or(r.state.tab, r.stepsTab)
 	}
 	t, err := r.namedTab()
 	if err != nil {
@@ -215,7 +217,7 @@ func (r *Report) Pages(everyPart bool) ([]*Page, error) {
 		}
 		parts = []string{r.state.part}
 	}
-	parts = when(everyPart, parts, parts[:1])
+	parts = when(forSteps, parts, parts[:1])
 	pages := make([]*Page, len(parts))
 	for i, part := range parts {
 		pages[i] = &Page{report: r, command: findCommand(r.Command)}

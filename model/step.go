@@ -26,6 +26,7 @@ const (
 	Working      // a formula on the way
 	Result       // the formula that ends on the table's figure
 	Aside
+	Tabular // a row of a small table, aligned with spaces
 )
 
 // say is a sentence.
@@ -45,6 +46,8 @@ func result(format string, args ...any) Line {
 func aside(format string, args ...any) Line {
 	return Line{Text: fmt.Sprintf(format, args...), Role: Aside, Optional: true}
 }
+
+func tabular(row string) Line { return Line{Text: row, Role: Tabular} }
 
 func (l Line) optional() Line {
 	l.Optional = true

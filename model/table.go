@@ -26,6 +26,8 @@ type Column struct {
 
 	kind      columnKind
 	undefined string // words in place of a dash
+	// shown, if set, writes the cells for a reader; files still get Number or Text.
+	shown func(row int) string
 }
 
 // A columnKind says how numbers are shown to a reader. Files always get them in full.
@@ -62,8 +64,8 @@ func (c Column) or(words string) Column {
 // Formatter returns the function that writes a column's cells for a reader.
 func (t *Table) Formatter(column int) func(row int) string {
 	c := t.Columns[column]
-	if c.Text != nil {
-		return c.Text
+	if c.shown != nil || c.Text != nil {
+		return when(c.shown != nil, c.shown, c.Text)
 	}
 	format := sync.OnceValue(func() func(float64) string { return c.format(t.Rows) })
 	return func(row int) string {

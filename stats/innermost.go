@@ -75,7 +75,9 @@ func (m *Innermost) mergeSpans() {
 }
 
 // Span gives the intervals, from first up to but not including end, in which a row of the sample may lie.
-func (m *Innermost) Span(row int) (first, end int) { return int(m.rows[row].first), int(m.rows[row].end) }
+func (m *Innermost) Span(row int) (first, end int) {
+	return int(m.rows[row].first), int(m.rows[row].end)
+}
 
 // Masses is a distribution over innermost intervals.
 type Masses struct {

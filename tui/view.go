@@ -108,7 +108,11 @@ func (e *explorer) notice(c canvas.Canvas) []styledLine {
 		if quiz.Verdict == "" {
 			quiz.Verdict, ink = "Type a decimal, a fraction or a product. Enter alone shows the step; Esc stops.", canvas.Muted
 		}
-		return wrapped(c.Face, quiz.Verdict, c.W-2, canvas.Style{Ink: ink})
+		lines := wrapped(c.Face, quiz.Verdict, c.W-2, canvas.Style{Ink: ink})
+		if quiz.Hint != "" {
+			lines = append(lines, wrapped(c.Face, quiz.Hint, c.W-2, canvas.Style{})...)
+		}
+		return lines
 	}
 	text, warning := e.page.Notice()
 	if text == "" || c.H < 16 || e.top() != nil || e.page.Lesson != nil {

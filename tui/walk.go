@@ -167,7 +167,7 @@ func (e *explorer) layOut(c canvas.Canvas, rows int) (columns []placedColumn, mo
 	return columns, more
 }
 
-var lineStyles = []canvas.Style{model.Prose: {}, model.Working: {}, model.Result: accent, model.Aside: muted}
+var lineStyles = []canvas.Style{model.Prose: {}, model.Working: {}, model.Result: accent, model.Aside: muted, model.Tabular: {}}
 
 // stepLines lays a step out. Optional lines that do not fit are left out, the last first.
 func stepLines(face canvas.Face, step model.Step, width, height int) []styledLine {

@@ -148,6 +148,8 @@ func drawRiskRow(c canvas.Canvas, margin int, p *plot, row model.RiskRow, marked
 
 func shortCount(n float64) string {
 	switch {
+	case math.IsNaN(n):
+		return ""
 	case n >= 1e7:
 		return strconv.FormatFloat(n/1e6, 'f', 0, 64) + "M"
 	case n >= 1e6:

@@ -60,10 +60,16 @@ func (m markdown) document(doc Document) {
 }
 
 func (m markdown) lines(step model.Step) {
-	for _, line := range step.Lines {
-		if line.Role == model.Result {
+	for i, line := range step.Lines {
+		switch line.Role {
+		case model.Result:
 			fmt.Fprintf(m.out, "\n**%s**\n", m.escape(strings.TrimSpace(line.Text)))
-		} else {
+		case model.Tabular:
+			if i == 0 || step.Lines[i-1].Role != model.Tabular {
+				fmt.Fprintln(m.out)
+			}
+			fmt.Fprintf(m.out, "    %s\n", m.Face.Spell(line.Text)) // indented, it is code and keeps its spaces
+		default:
 			m.paragraph(line.Text)
 		}
 	}
