@@ -90,7 +90,7 @@ func (v *inventory) columnsWalk() (walk, error) {
 		c := columns[row]
 		step := Step{Title: facts(c.Name, c.Label)}
 		if role := roleOf(v.settledRoles(), c.Name); role != "" {
-			step.add(say("Its role is --%s: %s.", role, findSetting("data", role).Help))
+			step.add(say("%s", v.readRole(role)))
 		} else {
 			step.add(say("It has no role. b groups by a column, and m puts one in a model."))
 		}
@@ -118,6 +118,18 @@ func (v *inventory) columnsWalk() (walk, error) {
 		}
 	}
 	return w, nil
+}
+
+func (v *inventory) readRole(role string) string {
+	switch {
+	case role == "time":
+		return "It gives the time at which each row's follow-up ends."
+	case (role == "event" || role == "censored") && v.d != nil:
+		return fmt.Sprintf("It tells how follow-up ends: %s.", v.d.census(v.d.totals))
+	case role == "group":
+		return "It divides the subjects into groups."
+	}
+	return Sentence(findSetting("data", role).Help)
 }
 
 type rowCount struct {

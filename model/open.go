@@ -13,7 +13,7 @@ import (
 
 // OpenMenu is the picker: the data files in the current folder, the built-ins and the lessons.
 func OpenMenu(*job, *Page) (Menu, error) {
-	menu := Menu{Title: "Open", Search: true, Browse: true}
+	menu := Menu{Title: "Open a dataset", Search: true, Browse: true}
 	for _, path := range datasets.Files(".") {
 		menu.Items = append(menu.Items, Item{
 			Label: datasets.Clean(filepath.Base(path)), Value: "a file in this folder", Do: open(path),

@@ -56,30 +56,22 @@ func (e *explorer) draw(c canvas.Canvas) {
 	e.drawBody(c.Rows(top, bottom-top))
 }
 
+// drawScreens spaces the names to fill exactly 80 columns. A narrower window names only the current one.
 func (e *explorer) drawScreens(c canvas.Canvas) {
-	titles := model.Screens()
-	full := 1
-	for _, title := range titles {
-		full += len(title) + 4
-	}
-	// At 80 columns the numbers run into the names.
-	gap, x := only(full+1 <= c.W, " "), 0
-	for i, title := range titles {
+	x := 1
+	for i, title := range model.Screens() {
 		number := strconv.Itoa(i + 1)
 		switch {
 		case e.page != nil && i == e.page.Screen && !e.state.IsBlank():
+			label, style := " "+number+" "+title+" ", canvas.Style{Ink: canvas.Accent, Bold: true, Reverse: true}
 			if c.Colours == canvas.NoColour {
-				x = c.Text(x, 0, "["+number+" "+title+"]", bold)
-			} else {
-				x = c.Text(x, 0, " "+number+" "+title+" ", canvas.Style{Ink: canvas.Accent, Bold: true, Reverse: true})
+				label = "[" + number + " " + title + "]"
 			}
-		case c.W >= 76:
-			x = c.Text(c.Text(x, 0, " "+number+" ", muted), 0, title+gap, canvas.Style{})
+			x = c.Text(max(0, min(x-1, c.W-len(label))), 0, label, style) + 1
+		case c.W >= 80:
+			x = c.Text(c.Text(x, 0, number+" ", muted), 0, title, canvas.Style{}) + 2
 		default:
-			x = c.Text(x, 0, " "+number, muted)
-		}
-		if e.page != nil && i+1 == e.page.Screen && gap == "" {
-			x++
+			x = c.Text(x, 0, number, muted) + 2
 		}
 	}
 }
@@ -169,7 +161,10 @@ func (e *explorer) lowerHeight(c canvas.Canvas, charts []model.Chart) int {
 		return c.H
 	}
 	wanted := chart.Wants(c.Face, charts[0], c.W/len(charts))
-	lower := max(leastLower, min(c.H-wanted, max(9, c.H*2/5)))
+	lower := max(leastLower, min(c.H-wanted, max(10, c.H*2/5)))
+	if c.H-wanted == leastLower-1 && len(charts[0].AtRisk) > 1 {
+		lower-- // for the last group's numbers at risk
+	}
 	if e.stacksWalk(c) {
 		lower = max(lower, min(c.H-leastChart-3, 2+min(e.page.Rows(), max(5, c.H/4))+stackedStepRows))
 	}

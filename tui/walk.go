@@ -160,9 +160,11 @@ func (e *explorer) layOut(c canvas.Canvas, rows int) (columns []placedColumn, mo
 		}
 		columns, used = append(columns, column), used+1+column.width
 	}
-	gap, x := 1+max(0, min(2, (c.W-1-used)/max(1, len(columns)))), 2
+	// The spare room is spread between the columns, the odd cells going to the last.
+	gaps, x := max(1, len(columns)-1), 2
+	spare := max(0, min(2*gaps, c.W-2-used))
 	for i := range columns {
-		columns[i].x, x = x, x+columns[i].width+gap
+		columns[i].x, x = x, x+columns[i].width+1+(spare+i)/gaps
 	}
 	return columns, more
 }

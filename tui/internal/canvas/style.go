@@ -12,6 +12,8 @@ import (
 type Style struct {
 	Ink                  Ink
 	Bold, Faint, Reverse bool
+	// Wash is fainter than Faint, for shading that lines must stand out from.
+	Wash bool
 }
 
 // An Ink is a colour, by its use.
@@ -29,19 +31,19 @@ const (
 
 // inks are all of middle brightness, to suit dark and light backgrounds without asking which it is.
 // The groups' follow Okabe and Ito's order of hues, which colour-blind readers can tell apart.
-var inks = []lipgloss.CompleteColor{
-	Muted:      {ANSI256: "244", ANSI: "8"},
-	Accent:     {ANSI256: "32", ANSI: "6"},
-	Warning:    {ANSI256: "166", ANSI: "1"},
-	Good:       {ANSI256: "35", ANSI: "2"},
-	firstGroup: {ANSI256: "33", ANSI: "4"},
-	{ANSI256: "172", ANSI: "3"},
-	{ANSI256: "36", ANSI: "2"},
-	{ANSI256: "169", ANSI: "5"},
-	{ANSI256: "160", ANSI: "1"},
-	{ANSI256: "99", ANSI: "6"},
-	{ANSI256: "100", ANSI: "11"},
-	{ANSI256: "67", ANSI: "12"},
+var inks = []struct{ full, soft, of16 string }{
+	Muted:      {"244", "", "8"},
+	Accent:     {"32", "", "6"},
+	Warning:    {"166", "", "1"},
+	Good:       {"35", "", "2"},
+	firstGroup: {"33", "67", "4"},
+	{"172", "137", "3"},
+	{"36", "65", "2"},
+	{"169", "132", "5"},
+	{"196", "131", "1"},
+	{"99", "103", "6"},
+	{"106", "101", "11"},
+	{"38", "66", "12"},
 }
 
 // GroupInk is the ink of a series' colour. A negative one belongs to no group.
@@ -67,9 +69,12 @@ func newPainter(depth Depth) painter {
 func (p painter) around(style Style) (open, end string) {
 	codes, known := p.codes[style]
 	if !known {
-		look := p.renderer.NewStyle().Bold(style.Bold).Faint(style.Faint).Reverse(style.Reverse)
-		if style.Ink != Normal {
-			look = look.Foreground(inks[style.Ink])
+		look := p.renderer.NewStyle().Bold(style.Bold).Faint(style.Faint || style.Wash).Reverse(style.Reverse)
+		// A terminal's own faint is too dark to read a curve in, so groups have a softer shade.
+		if ink := inks[style.Ink]; style.Faint && ink.soft != "" && p.renderer.ColorProfile() == termenv.ANSI256 {
+			look = look.Faint(false).Foreground(lipgloss.Color(ink.soft))
+		} else if style.Ink != Normal {
+			look = look.Foreground(lipgloss.CompleteColor{ANSI256: ink.full, ANSI: ink.of16})
 		}
 		codes[0], codes[1], _ = strings.Cut(look.Render("#"), "#")
 		p.codes[style] = codes

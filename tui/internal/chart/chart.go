@@ -16,7 +16,7 @@ const (
 	goodPlotRows  = 9
 	leastPlotRows = 3
 	longestLabel  = 10
-	mostRiskRows  = 3 // more are shown only where there is room to spare
+	mostRiskRows  = 4 // more are shown only where there is room to spare
 )
 
 var muted = canvas.Style{Ink: canvas.Muted}
@@ -27,7 +27,11 @@ func Wants(face canvas.Face, chart model.Chart, width int) int {
 	if risk > mostRiskRows {
 		risk = 1
 	}
-	return len(newLegend(face, chart, width, 3).lines) + goodPlotRows + 1 + risk
+	rows := goodPlotRows
+	if names := len(chart.Y.Names); names > 0 {
+		rows = min(max(2*names+1, 5), max(goodPlotRows, min(names+1, goodPlotRows+2)))
+	}
+	return len(newLegend(face, chart, width, 3).lines) + rows + 1 + risk
 }
 
 // Draw fills the canvas with a chart. A small canvas gets fewer of its parts.
@@ -46,7 +50,7 @@ func Draw(c canvas.Canvas, chart model.Chart) {
 	}
 	rows := c.H - len(key.lines) - 1 - len(risk)
 	y := newScale(chart, rows)
-	margin := margin(c, y, risk)
+	margin := margin(c, y, risk, chart.X.Label)
 	p := newPlot(c.Sub(margin+1, len(key.lines), c.W-margin-2, rows), chart, y)
 	p.draw()
 	key.draw(c, p)
@@ -59,8 +63,11 @@ func Draw(c canvas.Canvas, chart model.Chart) {
 	}
 }
 
-func margin(c canvas.Canvas, y scale, risk []model.RiskRow) int {
+func margin(c canvas.Canvas, y scale, risk []model.RiskRow, unit string) int {
 	width := 4
+	if c.Width(unit) <= len("months") {
+		width = max(width, c.Width(unit))
+	}
 	for _, tick := range y.ticks {
 		width = max(width, c.Width(tick.Label))
 	}
@@ -90,6 +97,9 @@ func drawYAxis(c canvas.Canvas, margin int, y scale, chart model.Chart) {
 		c.Put(margin, row, c.Pick('┤', '|'), muted)
 	}
 	c.Put(margin, y.rows-1, c.Pick('└', '+'), muted)
+	if last := len(y.ticks) - 1; len(chart.Y.Names) > 0 && int(y.ticks[last].Value) < len(chart.Y.Names)-1 {
+		c.TextTo(margin, y.rows-1, "more", muted)
+	}
 }
 
 // drawXAxis runs the axis through what the bottom row leaves blank, and returns the ticks that it labelled.
@@ -116,10 +126,10 @@ func drawXAxis(c canvas.Canvas, margin int, p *plot) []ticks.Tick {
 		}
 	}
 	switch width := c.Width(unit); {
-	case free+width < c.W:
-		c.TextTo(c.W-1, p.H, unit, muted)
 	case width < margin && (len(marked) == 0 || centred(c, left+p.column(marked[0].Value), marked[0].Label) > margin):
 		c.TextTo(margin, p.H, unit, muted)
+	case free+width < c.W:
+		c.TextTo(c.W-1, p.H, unit, muted)
 	default:
 		p.labelAxis(unit)
 	}

@@ -32,6 +32,14 @@ var dotNumbers = [2][4]int{{0, 1, 2, 6}, {3, 4, 5, 7}}
 // dashes are the patterns along a line, a character for each dot.
 var dashes = []string{"#", "####..", "#..", "#####..#..", "##..", "########..."}
 
+// dashOf leaves a lettered curve solid, as several dashed ones read as noise at this size.
+func dashOf(s model.Series) int {
+	if s.Tag != "" {
+		return 0
+	}
+	return s.Dash % len(dashes)
+}
+
 func (l *dotLayer) set(at image.Point, style canvas.Style, s model.Series) {
 	if at.X < 0 || at.Y < 0 || at.X >= 2*l.canvas.W || at.Y >= 4*l.canvas.H {
 		return
@@ -51,7 +59,7 @@ func asciiDot(s model.Series, height int) rune {
 }
 
 func (l *dotLayer) line(from, to image.Point, style canvas.Style, s model.Series) {
-	pattern := dashes[s.Dash%len(dashes)]
+	pattern := dashes[dashOf(s)]
 	steep := abs(to.Y-from.Y) > 2*abs(to.X-from.X)
 	for _, at := range graph.GetLinePoints(from, to) {
 		along := at.X

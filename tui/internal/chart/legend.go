@@ -68,6 +68,9 @@ func flow(face canvas.Face, title string, named []model.Series, detail, width in
 			text += " " + s.Details[detail]
 		}
 		size := face.Width(swatch(face, s, false)) + 1 + face.Width(text)
+		if x+size > width && s.Shape == model.Ticks {
+			continue // the commonest sign is not worth a row of the chart
+		}
 		if x+size > width && x > 1 {
 			l.lines, x = append(l.lines, nil), 1
 		}
@@ -104,13 +107,13 @@ func swatch(face canvas.Face, s model.Series, fine bool) string {
 		}
 		return "+"
 	case model.Band, model.Boxes:
-		return string(face.Pick('░', ':'))
+		return string(shading(face, s))
 	case model.Dots:
 		return string(pointGlyph(face, s))
 	case model.Bars:
 		return string(barGlyph(face, s))
 	case model.Smooth:
-		sample := []string{"⠒⠒", "⠒⠂", "⠂⠂", "⠒⠐", "⠒ ", "⠒⠒"}[s.Dash%len(dashes)]
+		sample := []string{"⠒⠒", "⠒⠂", "⠂⠂", "⠒⠐", "⠒ ", "⠒⠒"}[dashOf(s)]
 		if face.ASCII {
 			sample = string([]rune{asciiDot(s, 3), asciiDot(s, 3)})
 		}

@@ -13,9 +13,10 @@ import (
 type pen [6]rune
 
 var (
-	thinPen = pen{runes.LineHorizontal, runes.LineVertical, runes.LineDownLeft, runes.LineUpRight, runes.LineUpLeft, runes.LineDownRight}
+	thinPen  = pen{runes.LineHorizontal, runes.LineVertical, runes.LineDownLeft, runes.LineUpRight, runes.LineUpLeft, runes.LineDownRight}
+	heavyPen = penOf("━┃┓┗┛┏")
 	// Without colour, groups differ by pen.
-	pens      = []pen{thinPen, penOf("━┃┓┗┛┏"), penOf("═║╗╚╝╔"), penOf("╌╎╮╰╯╭"), penOf("╍╏┓┗┛┏"), penOf("┈┊╮╰╯╭")}
+	pens      = []pen{thinPen, heavyPen, penOf("═║╗╚╝╔"), penOf("╌╎╮╰╯╭"), penOf("╍╏┓┗┛┏"), penOf("┈┊╮╰╯╭")}
 	asciiPens = []pen{penOf("-|.''."), penOf("=|.''."), penOf("~:.''."), penOf("######"), penOf("%%%%%%"), penOf("&&&&&&")}
 )
 
@@ -36,9 +37,12 @@ func penFor(face canvas.Face, s model.Series) pen {
 }
 
 func (p *plot) staircase(s model.Series) {
-	glyphs := penFor(p.Face, s)
 	previous := s.At(p.chart.X.Min)
 	for column := range p.W {
+		glyphs := penFor(p.Face, s)
+		if glyphs == thinPen && p.Colours != canvas.NoColour && s.Followed && column <= p.reach() {
+			glyphs = heavyPen
+		}
 		y := p.sample(s, s.At, float64(column), 0.5)
 		from, to, style := p.row(previous), p.row(y), p.style(s, column)
 		switch {
@@ -78,16 +82,25 @@ func (p *plot) marked(s model.Series) []int {
 
 func (p *plot) censorMarks(s model.Series) {
 	for _, column := range p.marked(s) {
-		p.Put(column, p.row(p.sample(s, s.At, float64(column), 0.5)), '+', p.style(s, column))
+		style := p.style(s, column)
+		style.Bold = true
+		p.Put(column, p.row(p.sample(s, s.At, float64(column), 0.5)), '+', style)
 	}
 }
 
+func shading(face canvas.Face, s model.Series) rune {
+	if s.Shape == model.Boxes {
+		return face.Pick('▒', ':')
+	}
+	return face.Pick('░', ':')
+}
+
 func (p *plot) shade(s model.Series, column, from, to int) {
-	glyph := p.Pick('░', ':')
+	glyph := shading(p.Face, s)
 	for row := min(from, to); row <= max(from, to); row++ {
 		// Where two shadings meet, they take alternate cells.
 		if p.Blank(column, row) || (column+row)%2 == 0 {
-			p.Put(column, row, glyph, canvas.Style{Ink: canvas.GroupInk(s.Colour), Faint: true})
+			p.Put(column, row, glyph, canvas.Style{Ink: canvas.GroupInk(s.Colour), Faint: s.Shape == model.Boxes, Wash: s.Shape == model.Band})
 		}
 	}
 }

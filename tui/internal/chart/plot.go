@@ -26,9 +26,9 @@ func newPlot(c canvas.Canvas, chart model.Chart, y scale) *plot {
 		if s.Shape == model.Steps {
 			longest, curves = max(longest, len(within(s.X, chart.X.Min, chart.X.Max))), curves+1
 		}
-		smooth = smooth || s.Shape == model.Smooth && s.Label != "" && !s.Faint
+		smooth = smooth || s.Shape == model.Band || s.Shape == model.Boxes || s.Shape == model.Smooth && s.Label != ""
 	}
-	// Braille is kept for the smooth curves where there are both, and has no patterns to stand in for colour.
+	// Braille is kept for the smooth curves where there are both, is lost in shading, and has no patterns to stand in for colour.
 	p.fine = !c.ASCII && longest > 2*c.H && !smooth && (curves == 1 || c.Colours != canvas.NoColour)
 	return p
 }
@@ -107,6 +107,8 @@ func (p *plot) draw() {
 	slices.SortStableFunc(series, func(a, b model.Series) int { return rank(a) - rank(b) })
 	for _, s := range series {
 		switch {
+		case s.Shape == model.Smooth && s.Faint && s.Label == "" && p.row(s.At(p.chart.X.Min)) == p.H-1 && p.row(s.At(p.chart.X.Max)) == p.H-1:
+			// The axis itself is this guide.
 		case s.Shape == model.Smooth, s.Shape == model.Steps && p.fine:
 			p.trace(s)
 		case s.Shape == model.Ticks && p.fine:

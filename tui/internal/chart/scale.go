@@ -29,30 +29,34 @@ func newScale(chart model.Chart, rows int) scale {
 	return alignedScale(chart.Y, rows)
 }
 
-// alignedScale widens the axis so that every tick falls exactly on a row, wasting the fewest rows.
+// alignedScale makes a row a whole fraction of a round step, so that every tick falls exactly on a row.
+// Of the steps that allow it, it takes the one that wastes the fewest rows.
 func alignedScale(axis model.Axis, rows int) scale {
 	best, bestScore := scale{axis, 0, rows, nil}, 0.0
 	span := axis.Max - axis.Min
 	for _, step := range ticks.Steps(span / 12) {
-		low, high := step*math.Floor(axis.Min/step+1e-9), step*math.Ceil(axis.Max/step-1e-9)
-		intervals := int(math.Round((high - low) / step))
-		if intervals < 1 || intervals > 12 || rows-1 < intervals {
-			continue
-		}
-		apart := (rows - 1) / intervals
-		score := span / (high - low) * float64(apart*intervals)
-		switch {
-		case apart == 1:
-			score *= 0.5
-		case intervals == 1:
-			score *= 0.6
-		case intervals == 2 || intervals > 6:
-			score *= 0.8
-		}
-		if score > bestScore {
-			widened := axis
-			widened.Min, widened.Max = low, high
-			best, bestScore = scale{widened, rows - 1 - apart*intervals, rows, ticks.Every(step, low, high)}, score
+		for apart := min(rows-1, int(step/span*float64(rows))); apart >= 1; apart-- {
+			unit := step / float64(apart)
+			low, high := math.Floor(axis.Min/unit+1e-9), math.Ceil(axis.Max/unit-1e-9)
+			if high-low > float64(rows-1) || high == low {
+				continue
+			}
+			marks := ticks.Every(step, low*unit, high*unit)
+			score := span / unit
+			switch {
+			case len(marks) < 2:
+				score *= 0.1
+			case apart == 1 || len(marks) == 2:
+				score *= 0.55
+			case len(marks) == 3 || len(marks) > 7:
+				score *= 0.78
+			}
+			if score > bestScore {
+				widened := axis
+				widened.Min, widened.Max = low*unit, high*unit
+				best, bestScore = scale{widened, rows - 1 - int(high-low), rows, marks}, score
+			}
+			break
 		}
 	}
 	return best
