@@ -157,7 +157,8 @@ func (f *fitting) fitAll(r *Report) error {
 // refusal says why nothing could be fitted, and what to try.
 func (f *fitting) refusal(fit fitted) error {
 	text := fmt.Sprintf("the %s cannot be fitted: %v", f.title(fit), fit.err)
-	mend, choices := "", []Item{{Label: "Choose other distributions", Open: DistributionsMenu}}
+	var mend string
+	choices := []Item{{Label: "Choose other distributions", Open: DistributionsMenu}}
 	switch {
 	case errors.Is(fit.err, parametric.ErrNoEvents):
 		return fmt.Errorf("%s has no events in the rows in use, so there is nothing to fit; check --event and --where", f.d.name)

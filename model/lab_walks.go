@@ -91,10 +91,10 @@ func (l *lab) parameterWalk() (walk, error) {
 	var dials []dial
 	for i, p := range l.Family().Parameters() {
 		next := geometric
-		switch {
-		case p.Range == dist.Share:
+		switch p.Range {
+		case dist.Share:
 			next = evenly(0.05, 0.01, 0.95)
-		case p.Range == dist.Real:
+		case dist.Real:
 			next = evenly(l.stepOf(i), math.Inf(-1), math.Inf(1))
 		}
 		dials = append(dials, dial{

@@ -75,7 +75,7 @@ func Fit(ctx context.Context, s *stats.Sample, c stats.Covariates, opt Options) 
 		return nil, ErrNoEvents
 	}
 	if row, found := firstZeroTime(s); found && opt.Family.LogTime() {
-		return nil, &stats.RowError{Row: row, Reason: fmt.Sprintf("the time is zero, and %v needs positive times", opt.Family)}
+		return nil, &stats.RowError{Row: row, Reason: "the time is zero, but a model for log T needs positive times"}
 	}
 	l, err := newLikelihood(ctx, s, c, opt.Family)
 	if err != nil {
