@@ -93,7 +93,10 @@ func (f *fitting) coefficientWalk(fit fitted) (walk, error) {
 	}}, nil
 }
 
-func symbolled(name, symbol string) string { return when(name == symbol, name, name+" "+symbol) }
+// symbolled is "rate λ", or the symbol alone where the name only spells it.
+func symbolled(name, symbol string) string {
+	return when(slices.Contains([]string{"mu", "sigma", "theta", "Q"}, name), symbol, name+" "+symbol)
+}
 
 func (f *fitting) effect(family dist.Family) effect {
 	if family == dist.Gompertz {

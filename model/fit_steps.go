@@ -113,7 +113,9 @@ func (c contribution) chart(title string, words vocabulary, last float64) Chart 
 	const strips = 200
 	for i := 0.0; i < strips && c.left < c.right; i++ {
 		if from, to := max(c.left, end*i/strips), min(c.right, end*(i+1)/strips); from < to {
-			share.Segments = append(share.Segments, Segment{From: Point{from, c.law.Density(max(to, end/60))}, To: Point{to, 0}})
+			// The lower of two heights a cell apart keeps the shade beneath the curve.
+			height := min(c.law.Density(max(from, end/60)), c.law.Density(to+end/70))
+			share.Segments = append(share.Segments, Segment{From: Point{from, height}, To: Point{to, 0}})
 		}
 	}
 	chart.Series = []Series{share, {Shape: Smooth, At: c.law.Density}}

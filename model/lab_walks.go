@@ -98,7 +98,7 @@ func (l *lab) parameterWalk() (walk, error) {
 			next = evenly(l.stepOf(i), math.Inf(-1), math.Inf(1))
 		}
 		dials = append(dials, dial{
-			name: when(p.Name == p.Symbol, p.Name, p.Name+" "+p.Symbol), value: plain(l.Values()[i]),
+			name: symbolled(p.Name, p.Symbol), value: plain(l.Values()[i]),
 			turn: func(s *State, by int) error {
 				return s.lab.setParameter(i, func(x float64) float64 { return next(x, by) })
 			},

@@ -141,8 +141,15 @@ func (p *personTime) classesDrawn(focus int) ([]int, string) {
 	return drawn(all, focus)
 }
 
+// timeAxis leaves out the time before anyone has entered, as on a scale of age.
+func (p *personTime) timeAxis() Axis {
+	axis := p.d.words.timeAxis(p.lastExit())
+	axis.Min = p.firstEntry()
+	return axis
+}
+
 func (p *personTime) rateChart(title string) Chart {
-	return Chart{Title: title, X: p.d.words.timeAxis(p.lastExit()), Y: amountAxis("rate " + p.d.words.per())}
+	return Chart{Title: title, X: p.timeAxis(), Y: amountAxis("rate " + p.d.words.per())}
 }
 
 func (p *personTime) observedChart(grid rateGrid, row int) Chart {
@@ -178,7 +185,7 @@ func (p *personTime) survivalChart(grid rateGrid) drawing {
 		}
 		start, end := p.stretch(grid.bands, cell)
 		return Chart{
-			Title: facts("Survival", rate.Label), X: p.d.words.timeAxis(p.lastExit()), Y: unitAxis("survival"),
+			Title: facts("Survival", rate.Label), X: p.timeAxis(), Y: unitAxis("survival"),
 			Series: []Series{
 				{Label: "from the rates", Shape: Smooth, Colour: cell.Group, Dash: 1, At: implied},
 				{Label: "Kaplan-Meier", Shape: Steps, Colour: cell.Group, X: c.Time, At: staircase(c.Time, 1, func(i int) float64 { return c.Surv[i] })},

@@ -72,7 +72,7 @@ func (p *personTime) recordWalk() (walk, error) {
 		charts: []chartSource{quickChart("follow-up", func(row int) Chart {
 			const shown = 8
 			first := row / shown * shown
-			chart := Chart{Title: "Follow-up cut into bands", X: words.timeAxis(p.lastExit()), Y: Axis{Label: "row"}, Cursor: &Point{s.Time[order[row]], float64(row - first)}}
+			chart := Chart{Title: "Follow-up cut into bands", X: p.timeAxis(), Y: Axis{Label: "row"}, Cursor: &Point{s.Time[order[row]], float64(row - first)}}
 			chart.Series = make([]Series, bands.Len())
 			for band := range chart.Series {
 				chart.Series[band] = Series{Label: bandLabel(bands, band), Shape: Segments, Colour: band, Dash: band % 2}
