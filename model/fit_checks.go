@@ -14,36 +14,13 @@ func (f *fitting) observed() *curvePicture {
 	if f.d.shape == rightCensored {
 		return (&kaplanMeier{survey: f.survey, curves: f.d.curves()}).picture()
 	}
-	type estimateOf int
-	return &curvePicture{survey: f.survey, method: "Turnbull", last: f.lastTime(), estimate: func(g int) plotted {
-		curve, err := remember(&f.d.memo, estimateOf(g), func() (plotted, error) { return f.intervalCurve(g) })
-		if err != nil { // as with late entry; the fitted curves are then drawn alone
-			return plotted{group: g, surv: func(float64) stats.Estimate { return unknown }}
-		}
-		return curve
-	}}
-}
-
-func (f *fitting) intervalCurve(g int) (plotted, error) {
-	estimate, err := stats.Turnbull(f.ctx, f.d.parts()[g])
-	if err != nil {
-		return plotted{}, err
+	if t, err := f.turnbull(); err == nil {
+		return t.picture()
 	}
-	last := f.lastTime()
-	curve := plotted{group: g, surv: func(t float64) stats.Estimate {
-		e := unknown
-		e.Value = estimate.At(t)
-		return e
+	// Intervals with late entry have no curve of their own, so the fitted ones are drawn alone.
+	return &curvePicture{survey: f.survey, method: "fitted", last: f.lastTime(), estimate: func(g int) plotted {
+		return plotted{group: g, surv: func(float64) stats.Estimate { return unknown }}
 	}}
-	for j, mass := range estimate.Mass {
-		if left, right := estimate.Left[j], min(last, estimate.Right[j]); mass > 0 {
-			if curve.times = append(curve.times, left); left < right {
-				curve.times = append(curve.times, right)
-				curve.undetermined = append(curve.undetermined, Segment{From: Point{left, estimate.After(j) + mass}, To: Point{right, estimate.After(j)}})
-			}
-		}
-	}
-	return curve, nil
 }
 
 // averageCumHazard is −log of the mean of a regression's curves over its sample, between

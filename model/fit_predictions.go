@@ -229,6 +229,8 @@ func (f *fitting) covariateCharts(fit fitted, patterns []pattern) []chartSource 
 			if patterns != nil {
 				base = patterns[row].Pattern
 			}
+			// With every column named, no point of the line has to find a mean again.
+			base.Given, base.Defaults = slices.Concat(base.Given, base.Defaults), nil
 			median := func(x float64) float64 {
 				p, err := f.terms.design.Pattern(base.With(in.Column, literal(x)))
 				return when(err == nil, fit.model.Distribution(p.Row...).Quantile(0.5), math.NaN())
