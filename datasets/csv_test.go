@@ -16,9 +16,10 @@ import (
 	"testing"
 )
 
-func wide(text, pattern string) string {
+// recoded writes each character of tidyText as one byte, in the place of the pattern's c.
+func recoded(pattern string) string {
 	var out strings.Builder
-	for _, r := range text {
+	for _, r := range tidyText {
 		out.WriteString(strings.Replace(pattern, "c", string([]byte{byte(r)}), 1))
 	}
 	return out.String()
@@ -33,10 +34,10 @@ var savedForms = map[string]string{
 	"BOM and CRLF":    utf8Mark + strings.ReplaceAll(tidyText, "\n", "\r\n") + "\x1a",
 	"CR":              strings.ReplaceAll(tidyText, "\n", "\r"),
 	"CR CR LF":        strings.ReplaceAll(tidyText, "\n", "\r\r\n"),
-	"UTF-16":          "\xff\xfe" + wide(tidyText, "c\x00"),
-	"bare UTF-16":     wide(tidyText, "\x00c"),
-	"UTF-32":          "\xff\xfe\x00\x00" + wide(tidyText, "c\x00\x00\x00"),
-	"Windows-1252":    wide(tidyText, "c"),
+	"UTF-16":          "\xff\xfe" + recoded("c\x00"),
+	"bare UTF-16":     recoded("\x00c"),
+	"UTF-32":          "\xff\xfe\x00\x00" + recoded("c\x00\x00\x00"),
+	"Windows-1252":    recoded("c"),
 	"split accents":   strings.ReplaceAll(tidyText, "é", "e\u0301"),
 	"tabs":            strings.ReplaceAll(tidyText, ",", "\t"),
 	"sep=":            "sep=:\n" + strings.ReplaceAll(tidyText, ",", ":"),

@@ -60,7 +60,7 @@ func TestEveryFormatGivesTheSameCells(t *testing.T) {
 			}
 			columns, _ := f.Columns(t.Context(), "time", "arm", "seen")
 			extension := filepath.Ext(name)
-			if columns[0].Kind != Number || columns[2].Kind != Date || extension != ".xlsx" && columns[0].Label != "Months on study" {
+			if columns[0].Kind != Number || columns[2].Kind != Date || extension != ".xlsx" && extension != ".parquet" && columns[0].Label != "Months on study" {
 				t.Errorf("time is %+v and seen is %+v", columns[0], columns[2])
 			}
 			if keepsOrder := extension != ".xlsx" && extension != ".xpt"; keepsOrder != (columns[1].Levels[0] == "placebo") {

@@ -22,6 +22,7 @@ import (
 type Frame struct {
 	name, format string
 	names        []string
+	places       map[string]int
 	rows         int
 	notes        []Note
 	style        numberStyle
@@ -57,6 +58,10 @@ func newFrame(name, format string, names []string, rows int) (*Frame, error) {
 		f.names = append(f.names, name)
 	}
 	distinct(f.names)
+	f.places = make(map[string]int, len(names))
+	for i, name := range f.names {
+		f.places[name] = i
+	}
 	f.everyRow = sync.OnceValue(func() []int32 {
 		all := memory.Make[int32](rows)
 		parallel.Ranges(rows, func(from, to int) {
@@ -127,10 +132,10 @@ func (f *Frame) errorAt(row int, format string, args ...any) error {
 
 // place finds a column by its exact name, or else in any letter case.
 func (f *Frame) place(name string) (int, error) {
-	name = Clean(norm.NFC.String(cell.Trim(name)))
-	if i := slices.Index(f.names, name); i >= 0 {
+	if i, found := f.places[name]; found {
 		return i, nil
 	}
+	name = Clean(norm.NFC.String(cell.Trim(name)))
 	var alike []string
 	for _, have := range f.names {
 		if strings.EqualFold(have, name) {
@@ -139,7 +144,7 @@ func (f *Frame) place(name string) (int, error) {
 	}
 	switch near := nearest(name, f.names); {
 	case len(alike) == 1:
-		return slices.Index(f.names, alike[0]), nil
+		return f.places[alike[0]], nil
 	case len(alike) > 1:
 		return 0, f.errorf("%s could be the column %s; write it in the same letter case", quote(name), list(alike, "or"))
 	case near != "":

@@ -93,7 +93,7 @@ func FuzzExcel(f *testing.F) { fuzzSamples(f, "trial.xlsx") }
 
 func FuzzParquet(f *testing.F) {
 	f.Add(parquetSample(f))
-	f.Fuzz(checkFile)
+	fuzzSamples(f, "*.parquet")
 }
 
 func FuzzText(f *testing.F) {

@@ -16,10 +16,10 @@ import (
 )
 
 const rows = `[
-{"time": 5.7, "status": 1, "arm": "placebo", "site": "Zürich", "seen": "2021-03-04", "stamp": "2021-03-04T06:00:00", "id": 1},
+{"time": 5.7, "status": 1, "arm": "placebo", "site": "Zürich", "seen": "2021-03-04", "stamp": "2021-03-04T06:00:00Z", "id": 1},
 {"time": 10, "status": 0, "arm": "drug é", "site": "Oslo", "seen": "1959-12-31", "id": 2},
-{"status": 1, "site": "", "stamp": "1970-01-01T00:00:00", "id": 3},
-{"time": 300.25, "arm": "placebo", "site": "Oslo", "seen": "2000-02-29", "stamp": "1999-12-31T23:59:59", "id": 4}]`
+{"status": 1, "site": "", "stamp": "1970-01-01T00:00:00Z", "id": 3},
+{"time": 300.25, "arm": "placebo", "site": "Oslo", "seen": "2000-02-29", "stamp": "1999-12-31T23:59:59Z", "id": 4}]`
 
 func main() {
 	field := func(name string, t arrow.DataType) arrow.Field {

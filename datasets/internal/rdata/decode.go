@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"golang.org/x/text/encoding/charmap"
+
 	"github.com/riskset/riskset/datasets/internal/table"
 	"github.com/riskset/riskset/datasets/internal/wire"
 )
@@ -54,6 +56,7 @@ const (
 
 	hasAttributes = 1 << 9
 	hasTag        = 1 << 10
+	isLatin1      = 1 << 14
 )
 
 // An object is an R value, with as much of it kept as a data frame can need. NULL is nil.
@@ -205,9 +208,12 @@ func (d *decoder) content(o *object) {
 }
 
 func (d *decoder) chars() (text []byte, present bool) {
-	d.Require(d.Int32()&0xff == charType)
-	n := d.Int32()
-	return d.Bytes(max(n, 0)), n >= 0
+	flags, n := d.Int32(), d.Int32()
+	d.Require(flags&0xff == charType)
+	if text = d.Bytes(max(n, 0)); flags&isLatin1 != 0 {
+		text, _ = charmap.Windows1252.NewDecoder().Bytes(text) // every byte decodes
+	}
+	return text, n >= 0
 }
 
 func (d *decoder) strings(o *object) {

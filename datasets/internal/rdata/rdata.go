@@ -120,7 +120,7 @@ func (o *object) number(i int) float64 {
 	return o.numbers[i]
 }
 
-// values returns a numeric vector's first few thousand values, for use on attributes.
+// values returns a numeric vector's values for use as an attribute, where a compact sequence is never long.
 func (o *object) values() []float64 {
 	if o == nil {
 		return nil
@@ -171,7 +171,9 @@ func numbered(given []string, n int) []string {
 // A builder gathers a data frame's columns, with those of any matrix or data frame inside it.
 type builder struct {
 	table.Table
-	err error
+	// expanded counts the bytes that compact sequences have grown to.
+	expanded int
+	err      error
 }
 
 func flatten(o *object, encoding string) (table.Table, error) {
@@ -210,8 +212,10 @@ func (b *builder) addVector(name string, o *object, from, rows int) {
 	if b.err = cmp.Or(b.err, table.CheckSize(rows, len(b.Columns)+1)); len(b.Columns) > 0 && rows != b.Rows {
 		b.err = table.ErrCorrupt
 	}
-	if o.sequence.length > 0 && rows*(len(b.Columns)+1) > table.MaxUnpacked/4 {
-		b.err = table.ErrTooLarge
+	if o.sequence.length > 0 {
+		if b.expanded += 8 * rows; b.expanded > table.MaxUnpacked {
+			b.err = table.ErrTooLarge
+		}
 	}
 	if b.err != nil {
 		return
@@ -231,6 +235,9 @@ func (b *builder) addVector(name string, o *object, from, rows int) {
 	default:
 		c.Numbers = o.slice(from, from+rows)
 		applyClass(&c, o)
+	}
+	if len(c.Codes)+len(c.Numbers) != rows {
+		b.err = table.ErrCorrupt
 	}
 	b.Columns = append(b.Columns, c)
 }
