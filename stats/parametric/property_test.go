@@ -154,6 +154,25 @@ func TestTheBitsDoNotDependOnTheCores(t *testing.T) {
 	check(t, "estimates on seven cores", 0, estimate(7), estimate(1)...)
 }
 
+func TestARareLevelInALongSampleIsNotLeftToChance(t *testing.T) {
+	d := draw(t, dist.Weibull, 70000)
+	for _, family := range []dist.Family{dist.Exponential, dist.Weibull, dist.Extreme} {
+		for _, event := range []bool{false, true} {
+			rare := make([]float64, len(d.Time))
+			row := slices.Index(d.Event, event)
+			rare[row] = 1
+			m := fit(t, d, covariate(rare...), family)
+			if m.Search.Unbounded[1] == event {
+				t.Errorf("%v, event %v: unbounded %v", family, event, m.Search.Unbounded)
+			}
+			// A level of one subject puts its event at the mode of the extreme law, where H = 1.
+			if event {
+				check(t, family.String(), 1e-6, []float64{m.Distribution(1).CumHazard(d.Time[row])}, 1)
+			}
+		}
+	}
+}
+
 func TestChecksOfTheExponential(t *testing.T) {
 	// Seven events in 102.4 units of time.
 	const rate = 7 / 102.4

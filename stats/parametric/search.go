@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/riskset/riskset/stats"
@@ -155,7 +156,7 @@ func every[T any](stride, width int, rows []T) []T {
 func (l *likelihood) maximise(ctx context.Context) (*newton.Result, error) {
 	if stride := l.sample.Len() / pilotRows; stride >= 4 {
 		if pilot := l.thinned(stride); pilot.sample.Totals().Events > float64(20*l.size()) {
-			if near, err := pilot.highest(ctx, pilot.starts(ctx)); err == nil && near.Stop == stats.Converged {
+			if near, err := pilot.highest(ctx, pilot.starts(ctx)); err == nil && settled(near) {
 				if r, err := l.highest(ctx, [][]float64{near.Working}); err == nil {
 					return r, nil
 				}
@@ -163,6 +164,12 @@ func (l *likelihood) maximise(ctx context.Context) (*newton.Result, error) {
 		}
 	}
 	return l.highest(ctx, l.starts(ctx))
+}
+
+// settled reports whether a pilot has pinned down every estimate. One that has missed all the
+// rows of a rare level leaves that coefficient wherever rounding error has carried it.
+func settled(r *newton.Result) bool {
+	return r.Stop == stats.Converged && mat.Trace(r.WorkingCovariance) < 100
 }
 
 // highest keeps the highest of the peaks that the starts lead to.
