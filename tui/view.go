@@ -161,9 +161,12 @@ func (e *explorer) lowerHeight(c canvas.Canvas, charts []model.Chart) int {
 		return c.H
 	}
 	wanted := chart.Wants(c.Face, charts[0], c.W/len(charts))
-	lower := max(leastLower, min(c.H-wanted, max(10, c.H*2/5)))
+	lower := max(leastLower, min(c.H-wanted, max(9, min(c.H*2/5, e.page.Rows()+3))))
 	if c.H-wanted == leastLower-1 && len(charts[0].AtRisk) > 1 {
 		lower-- // for the last group's numbers at risk
+	}
+	if spare := (c.H - lower - wanted) % 4; spare == 1 && lower < e.page.Rows()+2 {
+		lower++ // the chart's quarters could not use the odd row
 	}
 	if e.stacksWalk(c) {
 		lower = max(lower, min(c.H-leastChart-3, 2+min(e.page.Rows(), max(5, c.H/4))+stackedStepRows))

@@ -54,24 +54,24 @@ func (e *explorer) drawWalk(c canvas.Canvas) {
 	drawLines(pane, stepLines(c.Face, step, pane.W, pane.H))
 }
 
-// drawTabs names the table in a rule: among its fellows where they fit, and else with its place among them.
+// drawTabs names the tables in a rule: all if they fit, and else the current one, its place, and those next to come.
 func (e *explorer) drawTabs(c canvas.Canvas) {
 	c.Rule(0)
-	page, x := e.page, 1
+	page, x, first := e.page, 1, 0
 	current := page.Tabs[page.Tab] + only(page.Part != "", " ["+c.Fit(page.Part, 14)+"]")
-	if len(page.Tabs) > 1 && c.Width(strings.Join(page.Tabs, "  ")+page.Part)+10 <= c.W {
-		for i, title := range page.Tabs {
-			if i == page.Tab {
-				x = c.Text(x, 0, only(c.Colours == canvas.NoColour, " ▶")+" "+current+" ", accent)
-			} else {
-				x = c.Text(x, 0, " "+title+" ", muted)
-			}
-		}
-		return
+	place := ""
+	if c.Width(strings.Join(page.Tabs, "  "))+c.Width(current)-c.Width(page.Tabs[page.Tab])+6 > c.W && len(page.Tabs) > 1 {
+		first, place = page.Tab, fmt.Sprintf("%d/%d ", page.Tab+1, len(page.Tabs))
 	}
-	x = c.Text(x, 0, " "+current+" ", accent)
-	if place := fmt.Sprintf("%d/%d ", page.Tab+1, len(page.Tabs)); len(page.Tabs) > 1 && x+len(place) < c.W {
-		c.Text(x, 0, place, muted)
+	for i := first; i < len(page.Tabs); i++ {
+		if i == page.Tab {
+			x = c.Text(x, 0, only(c.Colours == canvas.NoColour && len(page.Tabs) > 1, " ▶")+" "+current+" ", accent)
+			x = c.Text(x, 0, only(x+len(place) < c.W, place), muted)
+		} else if title := " " + page.Tabs[i] + " "; x+c.Width(title) < c.W {
+			x = c.Text(x, 0, title, muted)
+		} else {
+			return
+		}
 	}
 }
 

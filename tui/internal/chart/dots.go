@@ -74,11 +74,14 @@ func (l *dotLayer) line(from, to image.Point, style canvas.Style, s model.Series
 
 func abs(x int) int { return max(x, -x) }
 
-func (l *dotLayer) paint() {
+func everywhere(image.Point, canvas.Style) bool { return true }
+
+func (l *dotLayer) paint(wanted func(image.Point, canvas.Style) bool) {
 	for place, cell := range l.cells {
-		l.canvas.Put(place.X, place.Y, l.canvas.Pick(runes.BraillePatternFromPatternDots(cell.dots), cell.ascii), cell.style)
+		if wanted(place, cell.style) {
+			l.canvas.Put(place.X, place.Y, l.canvas.Pick(runes.BraillePatternFromPatternDots(cell.dots), cell.ascii), cell.style)
+		}
 	}
-	clear(l.cells)
 }
 
 func (p *plot) dotRow(y float64) int { return nearest(4*p.y.row(y)+1.49, 4*p.H) }

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"image"
 	"math"
 
 	"github.com/NimbleMarkets/ntcharts/canvas/runes"
@@ -49,6 +50,7 @@ func (p *plot) staircase(s model.Series) {
 		case math.IsNaN(y):
 		case math.IsNaN(previous) || math.IsInf(previous, 0) || from == to:
 			p.Put(column, to, glyphs[0], style)
+			p.level[image.Pt(column, to)] = true
 		case math.IsInf(y, 0):
 		default:
 			for row := min(from, to); row <= max(from, to); row++ {
@@ -178,7 +180,8 @@ func (p *plot) segments(s model.Series) {
 			}
 		default:
 			p.dots.line(p.dot(segment.From), p.dot(segment.To), p.style(s, x0), s)
-			p.dots.paint()
+			p.dots.paint(everywhere)
+			clear(p.dots.cells)
 		}
 		if segment.End != model.NoMark {
 			p.Put(x1, y1, markGlyph(p.Face, segment.End), p.style(s, x1))

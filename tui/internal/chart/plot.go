@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"image"
 	"math"
 	"slices"
 
@@ -16,10 +17,12 @@ type plot struct {
 	// fine draws step curves in braille, as they have more steps than rows could show.
 	fine bool
 	dots *dotLayer
+	// level holds the cells through which a step curve runs flat.
+	level map[image.Point]bool
 }
 
 func newPlot(c canvas.Canvas, chart model.Chart, y scale) *plot {
-	p := &plot{Canvas: c, chart: chart, y: y, dots: newDotLayer(c)}
+	p := &plot{Canvas: c, chart: chart, y: y, dots: newDotLayer(c), level: map[image.Point]bool{}}
 	var longest, curves int
 	var smooth bool
 	for _, s := range chart.Series {
@@ -117,11 +120,19 @@ func (p *plot) draw() {
 			p.cloud(s)
 		}
 	}
-	p.dots.paint()
+	p.dots.paint(everywhere)
+	for _, s := range series {
+		if s.Shape == model.Steps && !p.fine {
+			p.staircase(s)
+		}
+	}
+	// Where a fitted curve runs along a step, they take alternate cells, so that a good fit is not hidden.
+	p.dots.paint(func(at image.Point, style canvas.Style) bool {
+		return p.level[at] && at.X%2 == 1 && style.Ink != canvas.Muted
+	})
+	clear(p.dots.cells)
 	for _, s := range series {
 		switch {
-		case s.Shape == model.Steps && !p.fine:
-			p.staircase(s)
 		case s.Shape == model.Ticks && !p.fine:
 			p.censorMarks(s)
 		case s.Shape == model.Dots && p.sparse(s):

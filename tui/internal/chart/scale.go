@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 
 	"github.com/riskset/riskset/model"
 	"github.com/riskset/riskset/tui/internal/ticks"
@@ -34,15 +35,26 @@ func newScale(chart model.Chart, rows int) scale {
 func alignedScale(axis model.Axis, rows int) scale {
 	best, bestScore := scale{axis, 0, rows, nil}, 0.0
 	span := axis.Max - axis.Min
-	for _, step := range ticks.Steps(span / 12) {
+	round := ticks.Steps(span / 12)
+	steps := slices.Clone(round)
+	if len(round) > 0 {
+		steps = append(steps, 3*round[0], 4*round[0], 30*round[0], 40*round[0])
+	}
+	for i, step := range steps {
 		for apart := min(rows-1, int(step/span*float64(rows))); apart >= 1; apart-- {
 			unit := step / float64(apart)
 			low, high := math.Floor(axis.Min/unit+1e-9), math.Ceil(axis.Max/unit-1e-9)
 			if high-low > float64(rows-1) || high == low {
 				continue
 			}
+			if axis.Min != 0 || axis.Max != 1 { // only a probability has a natural top
+				high = low + float64(rows-1)
+			}
 			marks := ticks.Every(step, low*unit, high*unit)
 			score := span / unit
+			if i >= len(round) {
+				score *= 0.85
+			}
 			switch {
 			case len(marks) < 2:
 				score *= 0.1
