@@ -10,7 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding"
@@ -157,7 +156,7 @@ func (in *input) openInPlace(ctx context.Context, file *os.File, size int) (*Fra
 }
 
 // blockBytes is how much is read at a time.
-const blockBytes = 1 << 20
+const blockBytes = 4 << 20
 
 func readWhole(ctx context.Context, file *os.File, size int) ([]byte, error) {
 	if int64(size) > table.MaxFile {
@@ -174,31 +173,44 @@ func readWhole(ctx context.Context, file *os.File, size int) ([]byte, error) {
 func readStream(ctx context.Context, r io.Reader) ([]byte, error) {
 	var blocks [][]byte
 	var watch textWatch
-	isText := false
 	for size, total := 4*headBytes, 0; ; size = min(2*size, blockBytes) {
-		block := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-		n, err := block.ReadFrom(io.LimitReader(r, int64(size)))
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		block, err := fill(ctx, r, memory.Make[byte](size))
+		if err != nil {
 			return nil, err
 		}
-		if blocks = append(blocks, block.Bytes()); int(n) < size {
-			return slices.Concat(blocks...), nil
-		}
-		if total == 0 {
-			isText = recognise(block.Bytes()) == nil
-		}
-		if total += size; total > table.MaxUnpacked {
-			return nil, table.ErrTooLarge
-		}
-		if isText && total > 2*table.MaxLine && isBinary(blocks[0]) {
-			return nil, errNotText
-		}
-		if isText {
-			if err := watch.see(block.Bytes()); err != nil {
-				return nil, err
+		if blocks, total = append(blocks, block), total+len(block); len(block) < size {
+			data := memory.Make[byte](total + 1)[:0] // with room for a last newline
+			for _, block := range blocks {
+				data = append(data, block...)
 			}
+			return data, nil
+		}
+		switch {
+		case total > table.MaxUnpacked:
+			err = table.ErrTooLarge
+		case recognise(blocks[0]) != nil:
+		case total > 4*table.MaxLine && isBinary(blocks[0]):
+			err = errNotText
+		default:
+			err = watch.see(block)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
+}
+
+// fill returns the part of block that it could read. Unlike io.ReadFull, it tells a stream's end from a reader's failure.
+func fill(ctx context.Context, r io.Reader, block []byte) ([]byte, error) {
+	for filled := 0; filled < len(block); {
+		n, err := r.Read(block[filled:])
+		if filled += n; errors.Is(err, io.EOF) {
+			return block[:filled], nil
+		} else if err = cmp.Or(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+	}
+	return block, nil
 }
 
 // A textWatch applies the limits on lines to text as it arrives.

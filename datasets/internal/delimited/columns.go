@@ -3,7 +3,6 @@ package delimited
 import (
 	"context"
 	"math"
-	"slices"
 	"sync/atomic"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
@@ -27,10 +26,10 @@ type sink struct {
 func (f *File) Columns(ctx context.Context, places []int) ([]table.Column, error) {
 	sinks := make([]sink, len(f.Names))
 	for _, i := range places {
-		if slices.ContainsFunc(f.Sample(i), func(text string) bool { _, ok := f.number(text); return !ok }) {
-			f.receiveText(&sinks[i])
-		} else {
+		if f.areNumbers(f.Sample(i)) {
 			sinks[i].numbers = memory.Make[float64](f.Rows)
+		} else {
+			f.receiveText(&sinks[i])
 		}
 	}
 	if err := f.parse(ctx, sinks); err != nil {
@@ -65,6 +64,19 @@ func (f *File) Columns(ctx context.Context, places []int) ([]table.Column, error
 	return columns, nil
 }
 
+// areNumbers reports whether values are plain numbers. A word such as "unknown" passes only beside a number.
+func (f *File) areNumbers(values []string) bool {
+	anyNumber, anyWord := false, false
+	for _, text := range values {
+		value, ok := f.number(text)
+		if !ok {
+			return false
+		}
+		anyNumber, anyWord = anyNumber || !math.IsNaN(value), anyWord || !cell.Missing(text)
+	}
+	return anyNumber || !anyWord
+}
+
 func (f *File) receiveText(s *sink) {
 	s.codes, s.dictionaries = memory.Make[int32](f.Rows), make([]table.Dictionary, len(f.chunks))
 }
@@ -83,7 +95,7 @@ func (f *File) plainMark() byte {
 
 // number reads a cell that is blank, or a number whatever the rest of its column holds.
 func (f *File) number(text string) (float64, bool) {
-	if cell.Missing(text) {
+	if cell.Placeholder(text) {
 		return math.NaN(), true
 	}
 	mark := f.plainMark()

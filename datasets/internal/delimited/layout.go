@@ -88,7 +88,7 @@ func (l *layout) canHead(r record) bool {
 		return false
 	}
 	numbers, words := l.tally(r)
-	return words > 0 && numbers <= words || !slices.Contains(l.numeric, true)
+	return words > 1 || words == 1 && numbers <= 1 || !slices.Contains(l.numeric, true)
 }
 
 // findHeader takes the fullest wordy record above the data. A header can follow something that
