@@ -117,6 +117,9 @@ func (j *job) suitedCommand() *Command {
 
 // Arguments is the command line, without the program's name, that reopens this view.
 func (p *Page) Arguments(s State) []string {
+	if s.onPath() {
+		return s.lesson.arguments()
+	}
 	args := []string{p.command.Name}
 	if !p.command.NoData {
 		args = append(args, s.source.argument())

@@ -29,9 +29,10 @@ func OpenMenu(*job, *Page) (Menu, error) {
 	menu.Items = append(menu.Items,
 		Item{Label: "another file…", Value: "type its path", Ask: &Prompt{Label: "File", Help: "A path to CSV, Excel, Parquet, R, Stata, SPSS or SAS transport data.", Then: openPath}},
 		typeDataItem(),
-		Item{Label: "lessons", Value: "learn survival analysis step by step", Do: change(func(s *State) { s.show("learn") })},
 	)
-	return menu, nil
+	lessons, err := lessonItems()
+	menu.Items = append(menu.Items, lessons...)
+	return menu, err
 }
 
 // ExpandHome does for a typed path what a shell does for ~/.

@@ -35,6 +35,10 @@ const startPatience = 60 * time.Millisecond
 // Run shows the explorer until the user quits. Data that do not open at all, or a wrong
 // setting, are reported without taking over the terminal.
 func Run(session *model.Session, state model.State, options Options) error {
+	state, err := session.Begin(context.Background(), state)
+	if err != nil {
+		return err
+	}
 	e := newExplorer(session, canvas.Face{ASCII: options.ASCII, Colours: canvas.DetectDepth(os.Getenv)})
 	e.terminal, e.mouse = options.Output, options.Mouse
 	e.start(state, startPatience)
@@ -46,7 +50,7 @@ func Run(session *model.Session, state model.State, options Options) error {
 	defer stop()
 	program := tea.NewProgram(e, tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithOutput(options.Output), tea.WithFPS(120))
 	defer context.AfterFunc(ended, program.Quit)()
-	_, err := program.Run()
+	_, err = program.Run()
 	if ended.Err() != nil || errors.Is(err, syscall.EIO) {
 		return nil // the terminal has gone, so there is nobody to tell
 	}

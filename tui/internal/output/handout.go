@@ -11,9 +11,12 @@ import (
 func (t text) handout(h *model.Handout) {
 	t.paragraph("", h.Title)
 	fmt.Fprintln(t.out, strings.Repeat("=", min(t.Width, t.Face.Width(h.Title))))
-	for i, page := range h.Pages {
+	if h.About != "" {
+		t.paragraph("", h.About)
+	}
+	for _, page := range h.Pages {
 		fmt.Fprintln(t.out)
-		t.paragraph("", fmt.Sprintf("%d. %s", i+1, page.Title))
+		t.paragraph("", fmt.Sprintf("%d. %s", page.Number, page.Title))
 		for _, paragraph := range page.Paragraphs {
 			fmt.Fprintln(t.out)
 			t.paragraph("", paragraph)
@@ -33,6 +36,9 @@ func (t text) handout(h *model.Handout) {
 			fmt.Fprintln(t.out)
 			t.paragraph("", "Question: "+page.Question)
 		}
+		for _, choice := range page.Choices {
+			t.paragraph("  ", choice)
+		}
 	}
 	if answers := answerKey(h); len(answers) > 0 {
 		fmt.Fprint(t.out, "\nAnswers\n\n")
@@ -44,10 +50,15 @@ func (t text) handout(h *model.Handout) {
 
 func (m markdown) handout(h *model.Handout) {
 	m.heading(1, h.Title)
-	for i, page := range h.Pages {
-		m.heading(2, fmt.Sprintf("%d. %s", i+1, page.Title))
+	if h.About != "" {
+		m.paragraph(h.About)
+	}
+	for _, page := range h.Pages {
+		m.heading(2, fmt.Sprintf("%d. %s", page.Number, page.Title))
 		for _, paragraph := range page.Paragraphs {
-			m.paragraph(paragraph)
+			for line := range strings.SplitSeq(paragraph, "\n") {
+				m.paragraph(line)
+			}
 		}
 		if page.Chart != nil {
 			// Indented, a chart is code whatever its labels hold.
@@ -61,6 +72,9 @@ func (m markdown) handout(h *model.Handout) {
 		if page.Question != "" {
 			fmt.Fprintf(m.out, "\n**Question.** %s\n", m.escape(page.Question))
 		}
+		for _, choice := range page.Choices {
+			m.paragraph(choice)
+		}
 	}
 	if answers := answerKey(h); len(answers) > 0 {
 		m.heading(2, "Answers")
@@ -72,9 +86,9 @@ func (m markdown) handout(h *model.Handout) {
 
 func answerKey(h *model.Handout) []string {
 	var answers []string
-	for i, page := range h.Pages {
+	for _, page := range h.Pages {
 		if page.Question != "" {
-			answers = append(answers, fmt.Sprintf("Page %d: %s", i+1, page.Answer))
+			answers = append(answers, fmt.Sprintf("Page %d: %s", page.Number, page.Answer))
 		}
 	}
 	return answers
