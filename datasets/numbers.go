@@ -111,7 +111,7 @@ func (s *selection) checkTimes(values []float64, name string) (anyBlank bool, er
 		case value < 0:
 			return false, s.frame.errorAt(row, "%s is negative (%s); correct it, or leave it blank if it stands for missing", name, formatNumber(value))
 		default:
-			return false, s.frame.errorAt(row, "%s is infinite (Inf); give the last time at which the subject was seen, as censored", name)
+			return false, s.frame.errorAt(row, "%s is infinite (Inf); correct it: a censored subject needs the last time at which it was seen", name)
 		}
 	}
 	return anyBlank, nil
