@@ -167,14 +167,6 @@ func (v survey) logRank() stats.Test {
 	return recall(&v.d.memo, plainTest(v.groups), func() stats.Test { return stats.LogRank(v.shown())[0].Test })
 }
 
-// testPhrase is "χ² = 2.88 on 1 df, p = 0.090".
-func testPhrase(t stats.Test) string {
-	if t.DF == 0 {
-		return "test undefined"
-	}
-	return fmt.Sprintf("χ² = %s on %d df, %s", num(t.Statistic), t.DF, pEquals(t.P))
-}
-
 // verdict reads a p-value, and claims no more than it shows.
 func verdict(p float64) string {
 	switch {

@@ -62,9 +62,8 @@ func (c *comparison) stepsWalk(part int) (walk, error) {
 			if row == 0 {
 				step.add(say("With equal hazards, events fall on each group by its share at risk.").optional())
 			}
-			for _, line := range c.crossTable(steps, part, row) {
-				step.add(when(row == last, line.optional(), line))
-			}
+			counts := c.crossTable(steps, part, row)
+			step.add(when(row == last, counts.optional(), counts))
 			gain := fmt.Sprintf("%s − %s", count(steps.Observed[row]), prob(e))
 			step.add(result("E = %s × %s = %s", count(d), ratio(own, n), prob(e)),
 				working("sum = %s + %s = %s", prob(before(row)), when(weighted, fmt.Sprintf("%s(%s)", num(steps.Weight[row]), gain), gain), prob(steps.Difference[row])))
@@ -91,7 +90,7 @@ func (c *comparison) conclusion(test *stats.RankTest, steps *stats.RankSteps) []
 }
 
 // crossTable is one time's 2×k table. Where the groups do not fit side by side, the others are pooled.
-func (c *comparison) crossTable(steps *stats.RankSteps, part, row int) []Line {
+func (c *comparison) crossTable(steps *stats.RankSteps, part, row int) Line {
 	const paneWidth, longestHead = 39, 8
 	type cell struct {
 		head           string
@@ -116,7 +115,7 @@ func (c *comparison) crossTable(steps *stats.RankSteps, part, row int) []Line {
 			rows[i] += strings.Repeat(" ", width-utf8.RuneCountInString(text)) + text
 		}
 	}
-	return mapped(rows, tabular)
+	return tabular(rows)
 }
 
 func (c *comparison) differenceChart(steps *stats.RankSteps, part, row int, stratum string) Chart {

@@ -59,7 +59,7 @@ func (c *coxAnalysis) proportionalityLines(test labelledTest, term int, global b
 	if math.IsNaN(test.P) {
 		return append(lines, say("There is no test: the term is left out or unbounded, or its events fall at too few times."))
 	}
-	lines = append(lines, result("χ² = %s on %d df, %s", num(test.Statistic), test.DF, pEquals(test.P)))
+	lines = append(lines, result("%s", testPhrase(test.Test)))
 	if test.P >= 1-c.confidenceLevel() {
 		return append(lines, say("No clear sign of it, though few events can hide a drift."), aside("A level smooth is a constant ratio."))
 	}

@@ -49,53 +49,18 @@ func (c *coxAnalysis) forestWalk() (walk, error) {
 	return walk{
 		table: c.coefficientTable(rows).only("term", "hr", "lower", "upper", "p", "estimate", "std_err", "z"), wide: true,
 		charts: []chartSource{quickChart("forest", func(row int) Chart {
-			chart := c.forest(rows, func(forestRow) bool { return true })
-			chart.Cursor = &Point{math.Exp(rows[row].beta.Value), float64(row)}
-			if x := chart.Cursor.X; !(x >= chart.X.Min && x <= chart.X.Max) {
-				chart.Cursor.X = when(x > 1, chart.X.Max, when(x < 1, chart.X.Min, 1))
-			}
-			return chart
+			return c.forest(rows, func(forestRow) bool { return true }, row)
 		})},
 		explain: func(row int) Step { return Step{Title: rows[row].name, Lines: c.readRow(rows[row])} },
 	}, nil
 }
 
-// forest plots ratios and their limits on a log axis, with the rows that are not of interest faint.
-func (c *coxAnalysis) forest(rows []forestRow, ofInterest func(forestRow) bool) Chart {
-	const furthest = 9.0 // in log ratio; one wild interval should not squeeze all the others
-	var low, high float64
-	for _, r := range rows {
-		for _, beta := range []float64{r.beta.Lower, r.beta.Upper} {
-			if !math.IsNaN(beta) {
-				low, high = max(-furthest, min(low, beta)), min(furthest, max(high, beta))
-			}
-		}
-	}
-	margin := when(high-low > 1e-6, (high-low)/20, 2)
-	low, high = low-margin, high+margin
-	at := func(beta float64, row int) Point { return Point{math.Exp(max(low, min(beta, high))), float64(row)} }
-	chart := Chart{
-		Title: facts(capitalised(c.ratioName())+"s", percent(c.confidenceLevel())+" limits", c.method()),
-		X:     Axis{Label: c.ratioName(), Log: true, Min: math.Exp(low), Max: math.Exp(high)},
-		Series: []Series{{Shape: Segments, Colour: Neutral, Faint: true, Segments: []Segment{
-			{From: Point{1, -0.5}, To: Point{1, float64(len(rows)) - 0.5}},
-		}}},
-	}
-	for i, r := range rows {
-		chart.Y.Names = append(chart.Y.Names, r.name+when(r.isReference(), " (ref)", ""))
-		series := Series{Shape: Segments, Colour: r.term % 2, Faint: !ofInterest(r)}
-		if !math.IsNaN(r.beta.Lower) {
-			series.Segments = []Segment{{From: at(r.beta.Lower, i), To: at(r.beta.Upper, i)}}
-		}
-		if r.beta.Value > low && r.beta.Value < high {
-			series.Segments = append(series.Segments, Segment{at(r.beta.Value, i), at(r.beta.Value, i), EstimateMark})
-		}
-		if math.IsInf(r.beta.Value, 0) {
-			chart.Y.Names[i] += when(r.beta.Value > 0, " (→ ∞)", " (→ 0)")
-		}
-		chart.Series = append(chart.Series, series)
-	}
-	return chart
+// forest plots the ratios, with the rows that are not of interest faint. A cursor of −1 is none.
+func (c *coxAnalysis) forest(rows []forestRow, ofInterest func(forestRow) bool, cursor int) Chart {
+	bars := mapped(rows, func(r forestRow) forestBar {
+		return forestBar{r.name + when(r.isReference(), " (ref)", ""), r.beta, r.term % 2, !ofInterest(r)}
+	})
+	return effect{name: c.ratioName()}.forest(bars, c.method(), c.confidenceLevel(), cursor)
 }
 
 func (c *coxAnalysis) readRow(r forestRow) []Line {
@@ -105,7 +70,7 @@ func (c *coxAnalysis) readRow(r forestRow) []Line {
 		block := c.design.Blocks[r.term]
 		lines := []Line{say("The reference: other levels are compared with it, so its ratio is 1.")}
 		if test := c.model.Wald(block.Columns); !math.IsNaN(test.P) {
-			lines = append(lines, result("%s as a whole%s: χ² = %s on %d df, %s", block.Name, c.proviso(r.term), num(test.Statistic), test.DF, pEquals(test.P)))
+			lines = append(lines, result("%s as a whole%s: %s", block.Name, c.proviso(r.term), testPhrase(test)))
 		}
 		return append(lines, aside("j reads the next row; m changes the terms and the reference levels."))
 	case math.IsNaN(e.Value):

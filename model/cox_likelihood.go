@@ -193,9 +193,6 @@ func (c *coxAnalysis) testGeometry() chartSource {
 
 func (c *coxAnalysis) newtonWalk(j int) (walk, error) {
 	path, s := c.model.Iterations, c.ratioScale(j)
-	col := func(name, head string, value func(at stats.Iteration) float64) Column {
-		return numberCol(name, head, coefColumn, func(row int) float64 { return value(path[row]) })
-	}
 	low, high := s.window(0)
 	var charts []chartSource
 	for _, view := range c.likelihoodViews()[logLikView:] {
@@ -206,32 +203,9 @@ func (c *coxAnalysis) newtonWalk(j int) (walk, error) {
 			chart.Series, chart.Cursor = append(chart.Series, Series{Label: "iterations", Shape: Dots, Colour: 1, Points: visited}), &visited[row]
 		}))
 	}
-	w := walk{
-		table: &Table{Title: "Newton's iterations for " + c.name(j) + ", " + c.method(), Rows: len(path), Columns: []Column{
-			numberCol("iteration", "iter", countColumn, func(row int) float64 { return float64(row) }),
-			col("estimate", "β", func(at stats.Iteration) float64 { return at.Estimate[j] }),
-			col("score", "U", func(at stats.Iteration) float64 { return at.Score[j] }),
-			col("information", "I", func(at stats.Iteration) float64 { return at.Information.At(j, j) }),
-			col("loglik", "log L", func(at stats.Iteration) float64 { return at.LogLik }),
-			col("step", "step", func(at stats.Iteration) float64 { return at.Step[j] }),
-		}},
-		charts: charts, explain: func(row int) Step { return c.newtonStep(j, row) },
-	}
-	if len(c.model.Kept) == 1 {
-		w.predicts = "estimate"
-	}
+	w := newtonWalk(path, j, c.name(j), c.method(), func() []Line { return c.newtonEnd(j) })
+	w.charts = charts
 	return w, nil
-}
-
-func (c *coxAnalysis) newtonStep(j, row int) Step {
-	m := c.model
-	step := Step{Title: fmt.Sprintf("iteration %d", row) + when(len(m.Kept) > 1, ", "+c.name(j), "")}
-	if row == len(m.Iterations)-1 {
-		step.Lines = c.newtonEnd(j)
-		return step
-	}
-	step.Lines = climbLines(m.Iterations, row, j)
-	return step
 }
 
 func (c *coxAnalysis) newtonEnd(j int) []Line {

@@ -61,18 +61,6 @@ func (c *coxAnalysis) modelTable() *Table {
 	}}
 }
 
-type labelledTest struct {
-	label string
-	stats.Test
-}
-
-func testTable(title, name string, tests []labelledTest) *Table {
-	return &Table{Title: title, Rows: len(tests), Columns: slices.Concat(
-		[]Column{textCol(name, name, func(row int) string { return tests[row].label })},
-		chiSquareCols(func(row int) stats.Test { return tests[row].Test }),
-	)}
-}
-
 func (c *coxAnalysis) modelTests() []labelledTest {
 	m := c.model
 	return []labelledTest{{"lr", m.LikelihoodRatio()}, {"wald", m.Wald(m.Kept)}, {"score", m.Score()}}
@@ -108,7 +96,7 @@ func (c *coxAnalysis) testsWalk() (walk, error) {
 	}
 	rows := c.forestRows()
 	charts := []chartSource{quickChart("forest", func(row int) Chart {
-		return c.forest(rows, func(r forestRow) bool { return row < firstTerm || row >= endTerm || r.term == row-firstTerm })
+		return c.forest(rows, func(r forestRow) bool { return row < firstTerm || row >= endTerm || r.term == row-firstTerm }, -1)
 	})}
 	if len(c.model.Kept) == 1 && !c.model.Unbounded[0] {
 		charts = append([]chartSource{c.testGeometry()}, charts...)

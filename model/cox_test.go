@@ -10,16 +10,16 @@ import (
 	"testing"
 )
 
-// A coxStory drives the Cox screen as keys and flags would.
-type coxStory struct {
+// A story drives a screen as keys and flags would.
+type story struct {
 	*testing.T
 	session *Session
 	state   State
 	page    *Page
 }
 
-// startCox opens data, given by name or as the rows of a file, with settings written name=value.
-func startCox(t *testing.T, command, data string, settings ...string) *coxStory {
+// start opens data, given by name or as the rows of a file, with settings written name=value.
+func start(t *testing.T, command, data string, settings ...string) *story {
 	t.Helper()
 	if strings.Contains(data, ",") {
 		path := filepath.Join(t.TempDir(), "rows.csv")
@@ -28,7 +28,7 @@ func startCox(t *testing.T, command, data string, settings ...string) *coxStory 
 		}
 		data = path
 	}
-	s := &coxStory{T: t, session: NewSession(SessionOptions{}), state: NewState(command, data)}
+	s := &story{T: t, session: NewSession(SessionOptions{}), state: NewState(command, data)}
 	var actions []Action
 	for _, setting := range settings {
 		name, value, _ := strings.Cut(setting, "=")
@@ -37,7 +37,7 @@ func startCox(t *testing.T, command, data string, settings ...string) *coxStory 
 	return s.do(together(actions...))
 }
 
-func (s *coxStory) do(action Action) *coxStory {
+func (s *story) do(action Action) *story {
 	s.Helper()
 	var err error
 	if s.state, err = s.state.Apply(action, s.page); err != nil {
@@ -48,7 +48,7 @@ func (s *coxStory) do(action Action) *coxStory {
 }
 
 // choose follows labels down from the checklist of terms, and acts on the last.
-func (s *coxStory) choose(labels ...string) *coxStory {
+func (s *story) choose(labels ...string) *story {
 	s.Helper()
 	item := Item{Open: TermsMenu}
 	for _, label := range labels {
@@ -68,7 +68,7 @@ func (s *coxStory) choose(labels ...string) *coxStory {
 }
 
 // text is all the words and figures of the page.
-func (s *coxStory) text() string {
+func (s *story) text() string {
 	p := s.page
 	parts := append([]string{p.Problem}, p.Headline...)
 	for _, note := range p.Notes() {
@@ -86,7 +86,7 @@ func (s *coxStory) text() string {
 	return strings.Join(parts, " | ")
 }
 
-func (s *coxStory) sees(phrases ...string) *coxStory {
+func (s *story) sees(phrases ...string) *story {
 	s.Helper()
 	for _, phrase := range phrases {
 		if text := s.text(); !strings.Contains(text, phrase) {
@@ -98,7 +98,7 @@ func (s *coxStory) sees(phrases ...string) *coxStory {
 
 // By hand, L = h/(4h + 3) × 1/(2h + 3) × h/(2h + 2) × h/(h + 1).
 func TestCoxWalksSevenByHand(t *testing.T) {
-	s := startCox(t, "cox", "seven", "tab=risk-sets", "hr=0.5")
+	s := start(t, "cox", "seven", "tab=risk-sets", "hr=0.5")
 	for _, thousandths := range []string{"1.39 at HR 0.5", "3.57 at HR 1", "5.77 at HR 2", "6.25 at HR 3.14", "6.12 at HR 4", "4.75 at HR 8", "3.02 at HR 16"} {
 		s.sees("L × 1000 · " + thousandths).do(Turn(1))
 	}
@@ -108,40 +108,40 @@ func TestCoxWalksSevenByHand(t *testing.T) {
 }
 
 func TestCoxShowsThreeRulesAtATie(t *testing.T) {
-	startCox(t, "cox", "time,status,x 1,1,1 1,1,0 2,0,1 2,0,0", "terms=x", "tab=risk-sets", "hr=2").
+	start(t, "cox", "time,status,x 1,1,1 1,1,0 2,0,1 2,0,0", "terms=x", "tab=risk-sets", "hr=2").
 		sees("factor = 2×1/(6×4.5) = 0.0741", "Breslow 0.0556, exact 0.154")
 }
 
 // The figures are those of R's coxph, clogit and anova.
 func TestCoxReadsItsRatios(t *testing.T) {
-	startCox(t, "cox", "channing").sees("Against sex=female, sex=male multiplies the hazard by 1.37").do(Set("clock", "entry")).sees("by 1.54", "time since entry")
-	startCox(t, "cox", "leukaemia").sees("Doubling wbc multiplies the hazard by 1.29")
-	startCox(t, "cox", "veteran", "terms=arm*karnofsky").sees("where karnofsky=0", "where arm=standard", "An interaction")
-	startCox(t, "cox", "infert").sees("Each rise of 1 in spontaneous multiplies the odds of being a case by 7.29")
+	start(t, "cox", "channing").sees("Against sex=female, sex=male multiplies the hazard by 1.37").do(Set("clock", "entry")).sees("by 1.54", "time since entry")
+	start(t, "cox", "leukaemia").sees("Doubling wbc multiplies the hazard by 1.29")
+	start(t, "cox", "veteran", "terms=arm*karnofsky").sees("where karnofsky=0", "where arm=standard", "An interaction")
+	start(t, "cox", "infert").sees("Each rise of 1 in spontaneous multiplies the odds of being a case by 7.29")
 }
 
 func TestTermsChecklistTestsEachChange(t *testing.T) {
-	s := startCox(t, "cox", "veteran").choose("age").sees("adding age: LR χ² 0.913, p = 0.34")
+	s := start(t, "cox", "veteran").choose("age").sees("adding age: LR χ² 0.913, p = 0.34")
 	s.choose("transforms…", "log(age)").sees("log(age) for age: AIC")
 	s.choose("log(age)").choose("interactions…", "arm:cell").sees("adding arm:cell: LR χ² 6.65, p = 0.084")
 	s.choose("reference levels…", "cell=large").sees("arm=test:cell=adeno")
 	if s.choose("cell").sees("dropping cell + arm:cell"); s.state.terms.references != nil {
 		t.Errorf("the reference outlives its column: %v", s.state.terms.references)
 	}
-	startCox(t, "cox", "lung", "terms=sex+agee").choose("agee").sees("sex=male multiplies")
+	start(t, "cox", "lung", "terms=sex+agee").choose("agee").sees("sex=male multiplies")
 	// Fourteen rows lack the weight loss, so both models must do without them.
-	startCox(t, "cox", "lung", "tab=tests").choose("weight_loss").choose("weight_loss").sees("228 subjects", "on the same 214 rows")
+	start(t, "cox", "lung", "tab=tests").choose("weight_loss").choose("weight_loss").sees("228 subjects", "on the same 214 rows")
 }
 
 func TestPatternsMoveByKey(t *testing.T) {
-	s := startCox(t, "cox", "lung", "tab=at", "times=365").sees("sex=female (and age=62.45)")
+	s := start(t, "cox", "lung", "tab=at", "times=365").sees("sex=female (and age=62.45)")
 	s.do(Move(1)).do(Turn(1)).do(Turn(1)).sees("sex=male,age=70")
 	s.do(Set("vary", "sex")).do(Turn(-1)).sees("sex=female,age=70")
 }
 
 // R's survfit gives 0.6565 for this subject.
 func TestPatternMayNameItsStratum(t *testing.T) {
-	s := startCox(t, "cox", "veteran", "terms=karnofsky", "strata=cell", "at=karnofsky=60,cell=large", "times=100")
+	s := start(t, "cox", "veteran", "terms=karnofsky", "strata=cell", "at=karnofsky=60,cell=large", "times=100")
 	tables, err := s.page.report.Tables("at")
 	if err != nil {
 		t.Fatal(err)
@@ -156,7 +156,7 @@ func TestPatternMayNameItsStratum(t *testing.T) {
 
 func TestCoxCountsEqualRepeatedRows(t *testing.T) {
 	// Steps name rows of the file, which differ, so the tables are what must agree.
-	cells := func(s *coxStory) (all []string) {
+	cells := func(s *story) (all []string) {
 		for _, name := range []string{"coefficients", "model", "ph_test", "baseline", "at", "average", "observed"} {
 			tables, err := s.page.report.Tables(name)
 			if err != nil {
@@ -168,8 +168,8 @@ func TestCoxCountsEqualRepeatedRows(t *testing.T) {
 		}
 		return all
 	}
-	counts := startCox(t, "cox", "time,status,x,n 1,1,2,3 2,1,5,1 2,1,1,2 3,0,4,1 4,1,3,2", "terms=x", "times=1,3", "weights=n")
-	repeats := startCox(t, "cox", "time,status,x 1,1,2 1,1,2 1,1,2 2,1,5 2,1,1 2,1,1 3,0,4 4,1,3 4,1,3", "terms=x", "times=1,3")
+	counts := start(t, "cox", "time,status,x,n 1,1,2,3 2,1,5,1 2,1,1,2 3,0,4,1 4,1,3,2", "terms=x", "times=1,3", "weights=n")
+	repeats := start(t, "cox", "time,status,x 1,1,2 1,1,2 1,1,2 2,1,5 2,1,1 2,1,1 3,0,4 4,1,3 4,1,3", "terms=x", "times=1,3")
 	if got, want := fmt.Sprint(cells(counts)), fmt.Sprint(cells(repeats)); got != want {
 		t.Errorf("counts give %s\nrepeats give %s", got, want)
 	}
@@ -177,15 +177,15 @@ func TestCoxCountsEqualRepeatedRows(t *testing.T) {
 
 func TestCoxNamesWhatIsWrong(t *testing.T) {
 	const rows = "time,status,x,k 1,1,1,5 2,1,1,5 3,1,0,5 4,0,0,5"
-	startCox(t, "cox", rows).sees("no terms yet")
-	startCox(t, "cox", rows, "terms=x+k").sees("infinite_estimate", "x has no finite estimate", "aliased_term", "k is left out")
-	startCox(t, "cox", rows, "terms=log(x)").sees("line 4: log(x) has no finite value where x is 0")
-	startCox(t, "cox", rows, "terms=x", "where=time > 3").sees("no events")
-	startCox(t, "cox", rows, "terms=x", "cluster=k").sees("two clusters")
-	startCox(t, "cox", "time,status,x,n 1,1,1,1000000 2,1,0,1000000", "terms=x", "weights=n", "ties=exact").sees("--ties efron")
-	startCox(t, "clogit", rows, "terms=x", "event=status").sees("within matched sets")
-	startCox(t, "cox", "cosmesis").sees("does not suit")
-	startCox(t, "cox", "veteran", "tab=ph").sees("--strata cell", "--strata karnofsky@quartiles")
+	start(t, "cox", rows).sees("no terms yet")
+	start(t, "cox", rows, "terms=x+k").sees("infinite_estimate", "x has no finite estimate", "aliased_term", "k is left out")
+	start(t, "cox", rows, "terms=log(x)").sees("line 4: log(x) has no finite value where x is 0")
+	start(t, "cox", rows, "terms=x", "where=time > 3").sees("no events")
+	start(t, "cox", rows, "terms=x", "cluster=k").sees("two clusters")
+	start(t, "cox", "time,status,x,n 1,1,1,1000000 2,1,0,1000000", "terms=x", "weights=n", "ties=exact").sees("--ties efron")
+	start(t, "clogit", rows, "terms=x", "event=status").sees("within matched sets")
+	start(t, "cox", "cosmesis").sees("does not suit")
+	start(t, "cox", "veteran", "tab=ph").sees("--strata cell", "--strata karnofsky@quartiles")
 }
 
 func TestEveryCoxTabHoldsOnAwkwardData(t *testing.T) {
@@ -199,7 +199,7 @@ func TestEveryCoxTabHoldsOnAwkwardData(t *testing.T) {
 		{"left,right,x 1,1,3 2,Inf,1 3,3,4 4,4,2", "terms=x"},
 		{"time,status,x,s 1,1,3,a 2,1,4,a 3,1,1,a 1,0,1,b", "terms=x", "strata=s"},
 	} {
-		s := startCox(t, "cox", args[0], args[1:]...)
+		s := start(t, "cox", args[0], args[1:]...)
 		for tab := range s.page.Tabs {
 			for range 3 * max(1, len(s.page.parts)) {
 				for range max(1, len(s.page.walk.charts)) {
@@ -225,7 +225,7 @@ func TestEveryCoxTabHoldsOnAwkwardData(t *testing.T) {
 }
 
 // try acts where the page allows it.
-func (s *coxStory) try(action Action) {
+func (s *story) try(action Action) {
 	if _, err := s.state.Apply(action, s.page); err == nil {
 		s.do(action)
 	}

@@ -99,21 +99,18 @@ type effect struct {
 	unit     string
 }
 
-// reader has the Cox screen's words for a design's columns, which need nothing of its model.
-func (g *regression) reader() *coxAnalysis { return &coxAnalysis{regression: g} }
-
 func (g *regression) isBinary(in *formula.Input) bool {
-	return in.Levels == nil && g.reader().rangeOf(in.Column).Binary
+	return in.Levels == nil && g.rangeOf(in.Column).Binary
 }
 
 // comparison says whom a column's coefficient compares, for a change of per in the column.
 func (g *regression) comparison(column int, beta stats.Estimate, e effect) (who, proviso string, per float64) {
 	parts := g.design.Parts[column]
 	if len(parts) > 1 {
-		return capitalised(g.reader().contrast(parts)), ", beyond the separate effects", 1
+		return capitalised(g.contrast(parts)), ", beyond the separate effects", 1
 	}
 	part, name := parts[0], parts[0].Variable.Columns()[0]
-	proviso = g.reader().proviso(slices.IndexFunc(g.design.Blocks, func(b formula.Block) bool { return slices.Contains(b.Columns, column) }))
+	proviso = g.proviso(slices.IndexFunc(g.design.Blocks, func(b formula.Block) bool { return slices.Contains(b.Columns, column) }))
 	switch reference := part; {
 	case part.Factor != nil:
 		reference.Level = 0
@@ -145,28 +142,4 @@ func (e effect) read(who, proviso string, per float64, beta stats.Estimate, leve
 
 func unboundedLine(beta stats.Estimate) Line {
 	return say("The likelihood keeps rising as this %s, so there is no estimate, error or Wald test.", when(beta.Value > 0, "grows", "falls"))
-}
-
-// chart plots a model's effects with their limits. The names and the rows of the walk both
-// begin with the intercept, which is left out.
-func (e effect) chart(method string, names []string, search *stats.Search, level float64) chartSource {
-	place := when(e.additive, func(x float64) float64 { return x }, func(x float64) float64 { return math.Exp(max(-9, min(x, 9))) })
-	bars, low, high := Series{Shape: Segments}, 0.0, 0.0
-	for j := 1; j < len(names); j++ {
-		if b, y := coefficient(search, j, level), float64(j-1); !math.IsNaN(b.Lower) {
-			middle := Point{place(b.Value), y}
-			bars.Segments = append(bars.Segments, Segment{From: Point{place(b.Lower), y}, To: Point{place(b.Upper), y}}, Segment{middle, middle, EstimateMark})
-			low, high = min(low, b.Lower), max(high, b.Upper)
-		}
-	}
-	margin := when(high > low, (high-low)/20, 1)
-	x := Axis{Label: strings.TrimSpace(e.name + " " + when(e.additive, e.unit, "")), Log: !e.additive, Min: place(low - margin), Max: place(high + margin)}
-	none := Series{Shape: Segments, Colour: Neutral, Faint: true, Dash: 2, Segments: []Segment{{From: Point{place(0), -0.5}, To: Point{place(0), float64(len(names)) - 1.5}}}}
-	return quickChart("forest", func(row int) Chart {
-		chart := Chart{Title: facts(capitalised(e.name)+"s", percent(level)+" limits", method), X: x, Y: Axis{Names: names[1:]}, Series: []Series{none, bars}}
-		if row >= 1 && row < len(names) {
-			chart.Cursor = &Point{max(x.Min, min(place(coefficient(search, row, level).Value), x.Max)), float64(row - 1)}
-		}
-		return chart
-	})
 }

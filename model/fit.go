@@ -250,27 +250,5 @@ func fitMenu(j *job, _ *Page) (Menu, error) {
 		return Menu{}, err
 	}
 	g := f.groups[0]
-	menu := Menu{Title: facts("Distributions", when(f.d.grouped(), "figures for "+f.d.groups[g], "")), Checklist: true}
-	for _, family := range dist.Families() {
-		item := Item{Label: familyTitle(family), Value: familyFacts[family].hazard, Help: familyFacts[family].formula, Checked: slices.Contains(j.fitFamilies(), family)}
-		item.Do = func(s *State, _ *Page) error {
-			if s.dists = toggled(mapped(s.fitFamilies(), dist.Family.String), family.String()); len(s.dists) == 0 {
-				return errors.New("keep at least one distribution")
-			}
-			return checkFamilies(s)
-		}
-		if item.Checked {
-			fit, err := f.fitTo(f.terms, g, family)
-			if err != nil {
-				return Menu{}, err
-			}
-			if fit.err != nil {
-				item.Value = fit.err.Error()
-			} else {
-				item.Value = facts("AIC "+fixed(fit.model.AIC(), 1), when(f.hasTerms(), "", fit.parameters()))
-			}
-		}
-		menu.Items = append(menu.Items, item)
-	}
-	return menu, nil
+	return familyChecklist(f.d, g, State.fitFamilies, func(family dist.Family) (fitted, error) { return f.fitTo(f.terms, g, family) }, j.State)
 }

@@ -36,7 +36,7 @@ func (f *fitting) rankingWalk() (walk, error) {
 		explain: func(row int) Step {
 			fit, best := f.fits[row], f.best(f.fits[row])
 			step := Step{Title: f.title(fit)}
-			step.add(result("AIC = 2 × %d − 2 × %s = %s", fit.model.DF(), signed(fixed(fit.model.LogLik, 2)), fixed(fit.model.AIC(), 2)))
+			step.add(fit.aicLine())
 			switch gap := fit.model.AIC() - best.model.AIC(); {
 			case len(f.fitFamilies()) == 1:
 				step.add(say("d adds other distributions to compare."))

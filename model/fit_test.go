@@ -8,28 +8,25 @@ import (
 	"github.com/riskset/riskset/datasets"
 )
 
-// story drives any screen as keys and flags would.
-var story = startCox
-
 // The figures are survreg's, or follow from 7 deaths in 308 days.
 func TestFitGivesTheTextbookFigures(t *testing.T) {
-	story(t, "fit", "tumour", "dist=weibull", "tab=coefficients").sees("2.4201", "σ = exp(−1.018) = 0.361", "γ = 1/σ = 2.77")
-	story(t, "fit", "hiv", "dist=weibull", "terms=age", "tab=coefficients").sees("5.8607", "−0.0941", "Each rise of 1 in age multiplies the time to death by 0.910", "HR = exp(−β/σ) = 1.10")
-	story(t, "fit", "hiv", "dist=exponential").choose("age").sees("adding age: LR χ² 34.5")
-	s := story(t, "fit", "lung10", "dist=exponential", "tab=likelihood").sees("S(72)", "L = λ^7 exp(−308λ) peaks at λ = 7/308 = 0.0227")
+	start(t, "fit", "tumour", "dist=weibull", "tab=coefficients").sees("2.4201", "σ = exp(−1.018) = 0.361", "γ = 1/σ = 2.77")
+	start(t, "fit", "hiv", "dist=weibull", "terms=age", "tab=coefficients").sees("5.8607", "−0.0941", "Each rise of 1 in age multiplies the time to death by 0.910", "HR = exp(−β/σ) = 1.10")
+	start(t, "fit", "hiv", "dist=exponential").choose("age").sees("adding age: LR χ² 34.5")
+	s := start(t, "fit", "lung10", "dist=exponential", "tab=likelihood").sees("S(72)", "L = λ^7 exp(−308λ) peaks at λ = 7/308 = 0.0227")
 	s.do(Set("tab", "newton")).sees("SE = 1/√I = 1/√7.00 = 0.378", "λ = exp(−β) = 0.0227")
 	s.do(Set("tab", "exponential")).sees("The mean is 1/λ = 44.0 days", "as max_days allows").do(Turn(1)).sees("At λ₀ = 0.025 we expect 7.70 deaths, and see 7")
 }
 
 func TestFitNamesWhatGoesWrong(t *testing.T) {
-	story(t, "fit", "time,status 5,1 5,1 5,1").sees("not_converged", "the likelihood has no maximum", "exponential")
-	story(t, "fit", "time,status 3,1 0,1 5,1").sees("line 3", "the time is zero").do(Set("dist", "gompertz")).sees("AIC =")
-	story(t, "fit", "time,status,arm,twice 1,1,0,0 2,1,0,0 4,1,0,0 3,0,1,2 5,0,1,2", "dist=weibull", "terms=arm+twice", "tab=coefficients").
+	start(t, "fit", "time,status 5,1 5,1 5,1").sees("not_converged", "the likelihood has no maximum", "exponential")
+	start(t, "fit", "time,status 3,1 0,1 5,1").sees("line 3", "the time is zero").do(Set("dist", "gompertz")).sees("AIC =")
+	start(t, "fit", "time,status,arm,twice 1,1,0,0 2,1,0,0 4,1,0,0 3,0,1,2 5,0,1,2", "dist=weibull", "terms=arm+twice", "tab=coefficients").
 		sees("arm has no finite estimate", "twice is left out", "∞")
 }
 
 func TestTermsPoolTheGroupsThatDataCarry(t *testing.T) {
-	s := story(t, "fit", "lung", "dist=weibull", "terms=age")
+	s := start(t, "fit", "lung", "dist=weibull", "terms=age")
 	if rows := s.page.Rows(); rows != 1 {
 		t.Errorf("%d fits, want one for everybody", rows)
 	}
@@ -37,30 +34,30 @@ func TestTermsPoolTheGroupsThatDataCarry(t *testing.T) {
 }
 
 func TestRatesCutFollowUpByHand(t *testing.T) {
-	s := story(t, "rates", "time,status 2,1 10,1 14,0 25,1", "breaks=0,10").sees("2/32 = 0.0625", "1/19 = 0.0526")
+	s := start(t, "rates", "time,status 2,1 10,1 14,0 25,1", "breaks=0,10").sees("2/32 = 0.0625", "1/19 = 0.0526")
 	s.do(NextTab(1)).sees("10 + 15 = 25").do(NextTab(1)).sees("multiplies the rate by 0.842")
 	s.do(Set("link", "identity")).sees("lowers the rate by 0.00987")
-	story(t, "rates", "time,status,arm 1,1,a 2,1,a 3,0,b", "terms=arm", "link=identity").sees("0/2 = 0").do(Set("tab", "coefficients")).sees("a rate of 0 or less")
+	start(t, "rates", "time,status,arm 1,1,a 2,1,a 3,0,b", "terms=arm", "link=identity").sees("0/2 = 0").do(Set("tab", "coefficients")).sees("a rate of 0 or less")
 }
 
 func TestTheLabMovesAParameterAndNamesTheShape(t *testing.T) {
-	s := story(t, "dist", "", "param=shape=1.1").sees("rising hazard").do(Move(1))
+	s := start(t, "dist", "", "param=shape=1.1").sees("rising hazard").do(Move(1))
 	s.do(Scroll(-1)).sees("γ = 1 ", "constant hazard", "mean 10.0").do(Scroll(-1)).sees("γ = 0.9", "falling hazard")
 	for _, p := range presets {
-		story(t, "dist", "", "preset="+p.name).sees("| " + p.name + " hazard |")
+		start(t, "dist", "", "preset="+p.name).sees("| " + p.name + " hazard |")
 	}
 	// Under a Weibull of shape 2, twice the time is a quarter of the hazard.
-	story(t, "dist", "", "preset=rising", "tab=ratios").sees("constant hazard ratio, of 0.250")
-	if err := story(t, "dist", "", "param=sdlog=1").page.Err(); !errors.Is(err, ErrUsage) {
+	start(t, "dist", "", "preset=rising", "tab=ratios").sees("constant hazard ratio, of 0.250")
+	if err := start(t, "dist", "", "param=sdlog=1").page.Err(); !errors.Is(err, ErrUsage) {
 		t.Errorf("another family's parameter gave %v", err)
 	}
-	story(t, "plan", "", "rate=0.1", "recruitment=0", "length=10", "precision=0.1").sees("= 0.632", "needs 608")
+	start(t, "plan", "", "rate=0.1", "recruitment=0", "length=10", "precision=0.1").sees("= 0.632", "needs 608")
 }
 
 func TestASimulationOpensAsDataThatItsNameDrawsAgain(t *testing.T) {
-	s := story(t, "simulate", "", "censoring=type2", "n=40", "censored-share=0.25", "param=rate=0.2")
+	s := start(t, "simulate", "", "censoring=type2", "n=40", "censored-share=0.25", "param=rate=0.2")
 	s.do(s.page.Choice(s.state)).sees("simulated data", "40 subjects, 30 events")
-	again := story(t, "km", s.page.Arguments(s.state)[1])
+	again := start(t, "km", s.page.Arguments(s.state)[1])
 	if again.text() != s.text() {
 		t.Errorf("the name %s draws other data", s.state.source.name)
 	}
@@ -70,7 +67,7 @@ func TestASimulationOpensAsDataThatItsNameDrawsAgain(t *testing.T) {
 }
 
 // tour visits every table of every fit with every chart, and looks for broken text.
-func tour(s *coxStory) {
+func tour(s *story) {
 	s.Helper()
 	for range s.page.Tabs {
 		for range max(1, len(s.page.parts)) {
@@ -94,17 +91,17 @@ func tour(s *coxStory) {
 
 func TestEveryParametricPageReads(t *testing.T) {
 	for _, b := range datasets.Builtins() {
-		tour(story(t, "fit", b.Name, "dist=weibull", "terms="+b.Terms))
-		tour(story(t, "rates", b.Name))
+		tour(start(t, "fit", b.Name, "dist=weibull", "terms="+b.Terms))
+		tour(start(t, "rates", b.Name))
 	}
 	for _, data := range []string{
 		"time,status 1,1", "time,status 0,1 0,0 2,1 7,1", "time,status 1e-300,1 3e-300,1 4e-300,0 9e-300,1", "time,status 1e300,1 3e300,1 4e300,0 9e300,1",
 		"left,right,entry 1,3,0 2,2,1 4,,2 3,9,1 0,2,0",
 	} {
-		tour(story(t, "fit", data, "dist=all"))
-		tour(story(t, "rates", data))
+		tour(start(t, "fit", data, "dist=all"))
+		tour(start(t, "rates", data))
 	}
 	for _, family := range familyNames() {
-		tour(story(t, "dist", "", "dist="+family))
+		tour(start(t, "dist", "", "dist="+family))
 	}
 }

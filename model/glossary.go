@@ -32,4 +32,6 @@ func GlossaryMenu(_ *job, p *Page) (Menu, error) {
 	return Menu{Title: "Glossary", Search: true, Items: append(onShow, entries...)}, nil
 }
 
-func explains(entry Item, head string) bool { return slices.Contains(strings.Split(entry.Label, ", "), head) }
+func explains(entry Item, head string) bool {
+	return slices.Contains(strings.Split(entry.Label, ", "), head)
+}

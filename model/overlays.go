@@ -38,15 +38,6 @@ func (s State) families() []dist.Family {
 	return slices.DeleteFunc(dist.Families(), func(f dist.Family) bool { return !slices.Contains(s.dists, f.String()) })
 }
 
-// familyLooks gives each family's name in prose and its letter on a chart.
-var familyLooks = map[string]struct{ title, tag string }{
-	"exponential": {"exponential", "E"}, "weibull": {"Weibull", "W"}, "lognormal": {"lognormal", "N"}, "loglogistic": {"log-logistic", "L"},
-	"gaussian": {"Gaussian", "n"}, "logistic": {"logistic", "l"}, "extreme": {"extreme value", "X"}, "gamma": {"gamma", "G"},
-	"gompertz": {"Gompertz", "Z"}, "gengamma": {"gen. gamma", "Q"}, "cure": {"cure", "C"},
-}
-
-func familyTitle(f dist.Family) string { return familyLooks[f.String()].title }
-
 // A fitted is one family fitted to one group. It has either a model or the reason for none.
 type fitted struct {
 	group  int
@@ -115,10 +106,14 @@ func (v survey) explainFit(fits []fitted, f fitted) Step {
 	}
 	return Step{Title: familyTitle(f.family) + v.d.inGroup(f.group), Lines: []Line{
 		say("%s; median %s.", capitalised(f.parameters()), v.d.words.withUnit(num(f.model.Distribution().Quantile(0.5)))),
-		result("AIC = −2 × %s + 2 × %d = %s", fixed(f.model.LogLik, 2), f.model.DF(), fixed(f.model.AIC(), 2)),
+		f.aicLine(),
 		when(best.family == f.family, aside("No chosen distribution has a lower AIC. Screen 5 checks the fit."),
 			aside("The %s is lower by %s; under 2 is hardly a difference.", familyTitle(best.family), fixed(f.model.AIC()-best.model.AIC(), 1))),
 	}}
+}
+
+func (f fitted) aicLine() Line {
+	return result("AIC = 2 × %d − 2 × %s = %s", f.model.DF(), signed(fixed(f.model.LogLik, 2)), fixed(f.model.AIC(), 2))
 }
 
 // parameters is "rate 0.0908, shape 2.77".
@@ -130,7 +125,7 @@ func (f fitted) parameters() string {
 // series draws a fit. Among groups it takes its group's colour, and alone a colour of its own.
 func (f fitted) series(view curveView, amongGroups, inFocus bool) Series {
 	law := f.model.Distribution()
-	s := Series{Label: familyTitle(f.family), Tag: familyLooks[f.family.String()].tag, Shape: Smooth, Colour: f.group + 1 + int(f.family)%7}
+	s := Series{Label: familyTitle(f.family), Tag: familyFacts[f.family].tag, Shape: Smooth, Colour: f.group + 1 + int(f.family)%7}
 	if amongGroups {
 		s.Colour, s.Dash = f.group, int(f.family)
 	}
@@ -160,22 +155,31 @@ func overlayMenu(j *job, p *Page) (Menu, error) {
 	if groups, err := d.visible(j.State); err == nil && !slices.Contains(groups, g) {
 		g = groups[0]
 	}
+	return familyChecklist(d, g, State.families, func(family dist.Family) (fitted, error) { return j.fitGroup(d, g, family) }, j.State)
+}
+
+// familyChecklist lists the distributions, with one group's figures for those chosen.
+func familyChecklist(d *dataset, g int, chosen func(State) []dist.Family, fit func(dist.Family) (fitted, error), now State) (Menu, error) {
 	menu := Menu{Title: facts("Distributions", when(d.grouped(), "figures for "+d.groups[g], "")), Checklist: true}
 	for _, family := range dist.Families() {
-		item := Item{Label: familyTitle(family), Checked: slices.Contains(j.dists, family.String())}
+		about := familyFacts[family]
+		item := Item{Label: about.title, Value: about.hazard, Help: about.formula, Checked: slices.Contains(chosen(now), family)}
 		item.Do = func(s *State, _ *Page) error {
-			s.dists = toggled(s.dists, family.String())
+			s.dists = toggled(mapped(chosen(*s), dist.Family.String), family.String())
+			if len(s.dists) == 0 && len(chosen(*s)) > 0 {
+				return errors.New("keep at least one distribution")
+			}
 			return checkFamilies(s)
 		}
 		if item.Checked {
-			f, err := j.fitGroup(d, g, family)
-			if err != nil {
+			f, err := fit(family)
+			switch {
+			case err != nil:
 				return Menu{}, err
-			}
-			if f.err != nil {
+			case f.err != nil:
 				item.Value = f.err.Error()
-			} else {
-				item.Value = "AIC " + fixed(f.model.AIC(), 1) + " · " + f.parameters()
+			default:
+				item.Value = facts("AIC "+fixed(f.model.AIC(), 1), when(len(f.model.Kept) > 0, "", f.parameters()))
 			}
 		}
 		menu.Items = append(menu.Items, item)

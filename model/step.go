@@ -1,6 +1,9 @@
 package model
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // A Step explains one row with that row's own numbers.
 type Step struct {
@@ -26,7 +29,7 @@ const (
 	Working      // a formula on the way
 	Result       // the formula that ends on the table's figure
 	Aside
-	Tabular // a row of a small table, aligned with spaces
+	Tabular // the rows of a small table, aligned with spaces
 )
 
 // say is a sentence.
@@ -47,7 +50,7 @@ func aside(format string, args ...any) Line {
 	return Line{Text: fmt.Sprintf(format, args...), Role: Aside, Optional: true}
 }
 
-func tabular(row string) Line { return Line{Text: row, Role: Tabular} }
+func tabular(rows []string) Line { return Line{Text: strings.Join(rows, "\n"), Role: Tabular} }
 
 func (l Line) optional() Line {
 	l.Optional = true

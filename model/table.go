@@ -116,7 +116,7 @@ func (c Column) decimals(rows int) int {
 	slices.Sort(sizes)
 	magnitude := int(math.Floor(math.Log10(sizes[len(sizes)/2])))
 	if c.kind == numberColumn {
-		return clamp(2-magnitude, when(magnitude < 3, 2, 0), most)
+		return clamp(2-magnitude, 2, most)
 	}
 	needed := 0
 	for _, size := range sizes {

@@ -111,11 +111,3 @@ func (c *termChange) table() *Table {
 			single("aic_change", "AIC change", numberColumn, c.now.aic()-c.before.aic()),
 		})}
 }
-
-func chiSquareCols(test func(row int) stats.Test) []Column {
-	return []Column{
-		numberCol("statistic", "χ²", numberColumn, func(row int) float64 { return test(row).Statistic }),
-		numberCol("df", "df", countColumn, func(row int) float64 { return float64(test(row).DF) }),
-		numberCol("p", "p", pColumn, func(row int) float64 { return test(row).P }),
-	}
-}

@@ -20,14 +20,13 @@ type plainStep struct {
 	logLik float64
 	// moved is the interval whose mass the step changed most.
 	moved int
-	plot  plotted
 }
 
 func (t *turnbullCurves) plainSteps(g int) ([]plainStep, error) {
 	type stepsOf int
 	return remember(&t.d.memo, stepsOf(g), func() ([]plainStep, error) {
 		masses := t.fits[g].Equal()
-		steps := []plainStep{{Masses: masses, logLik: masses.LogLik(), plot: plotMasses(g, masses)}}
+		steps := []plainStep{{Masses: masses, logLik: masses.LogLik()}}
 		// Each step is kept whole, so very many intervals get fewer steps.
 		for most := clamp(4_000_000/len(masses.Mass), 3, mostPlainSteps); len(steps) <= most && t.ctx.Err() == nil; {
 			step := plainStep{Masses: masses.Next()}
@@ -36,7 +35,7 @@ func (t *turnbullCurves) plainSteps(g int) ([]plainStep, error) {
 					step.moved = j
 				}
 			}
-			step.logLik, step.plot, masses = step.LogLik(), plotMasses(g, step.Masses), step.Masses
+			step.logLik, masses = step.LogLik(), step.Masses
 			if steps = append(steps, step); t.fits[g].logLik-step.logLik < closeEnough {
 				break
 			}
@@ -52,8 +51,8 @@ func (t *turnbullCurves) iterationsWalk(g int) (walk, error) {
 	}
 	best, subjects := t.fits[g], t.d.totalsOf([]int{g}).Subjects
 	gap := func(row int) float64 { return max(0, best.logLik-steps[row].logLik) }
-	moving := t.picture()
-	moving.groups, moving.overlays = []int{g}, nil
+	last := t.lastTime()
+	dropping := func(p stats.Masses) func(float64) float64 { return staircase(p.Right, 1, p.After) }
 	return walk{
 		table: &Table{Name: "iterations", Title: "Self-consistency from equal masses", Rows: len(steps), Columns: []Column{
 			numberCol("iteration", "iteration", countColumn, func(row int) float64 { return float64(row) }),
@@ -62,11 +61,10 @@ func (t *turnbullCurves) iterationsWalk(g int) (walk, error) {
 		}},
 		charts: []chartSource{
 			quickChart("survival", func(row int) Chart {
-				picture := *moving
-				picture.method, picture.estimate = "iteration "+count(float64(row)), func(int) plotted { return steps[row].plot }
-				chart := picture.draw(curveViews[0], place{group: g, time: math.NaN()})
-				chart.Series = append(chart.Series, Series{Label: "the optimum", Shape: Smooth, Colour: Neutral, At: staircase(best.Right, 1, best.After)})
-				return chart
+				return Chart{Title: facts("Survival", "dropping at right ends"), X: t.d.words.timeAxis(last), Y: unitAxis("survival"), Series: []Series{
+					{Label: "the optimum", Shape: Smooth, Colour: Neutral, At: dropping(best.Masses)},
+					{Label: "iteration " + count(float64(row)), Shape: Steps, Colour: g, X: best.Right, At: dropping(steps[row].Masses)},
+				}}
 			}),
 			quickChart("masses", func(row int) Chart { return t.massBars(g, steps[row].Masses) }),
 		},

@@ -109,7 +109,7 @@ func init() {
 		{section: "Analyse", label: "t", help: "show or hide groups", bindings: []binding{key("Toggle groups", opening(model.GroupsMenu), "t")},
 			footer: func(_ *explorer, o model.Offers) string { return only(o.Groups, "groups") }},
 		{section: "Analyse", label: "d", help: "fit distributions", bindings: []binding{key("Toggle distributions", opening(model.DistributionsMenu), "d")},
-			footer: func(_ *explorer, o model.Offers) string { return only(o.Distributions, "fit") }},
+			footer: func(_ *explorer, o model.Offers) string { return only(o.Distributions, "dists") }},
 		{section: "Data", label: "r", help: "roles: what the columns mean", bindings: []binding{key("Change the columns' roles", opening(model.RolesMenu), "r")},
 			footer: func(e *explorer, _ model.Offers) string { return only(e.page.Screen == 0, "roles") }},
 		{section: "Look", label: "c", help: "confidence band", bindings: []binding{key("Toggle the confidence band", acting(model.ToggleBand), "c")},
@@ -118,9 +118,9 @@ func init() {
 			footer: func(e *explorer, _ model.Offers) string {
 				return only(e.playing != 0, "pause") + only(e.playing == 0 && e.page.Rows() > 1 && e.page.Choice(e.state) == nil, "play")
 			}},
-		{section: "Look", label: "[ ]", help: "whose table: the previous or next group", short: "[/]", bindings: []binding{
+		{section: "Look", label: "[ ]", help: "whose table: the previous or next group, cause, fit or coefficient", short: "[/]", bindings: []binding{
 			key("Previous group's table", acting(model.NextPart(-1)), "["), key("Next group's table", acting(model.NextPart(1)), "]"),
-		}, footer: func(_ *explorer, o model.Offers) string { return only(o.Parts, "group") }},
+		}, footer: func(_ *explorer, o model.Offers) string { return only(o.Parts, "switch") }},
 		{section: "Analyse", label: "s", help: "this screen's settings", bindings: []binding{key("Settings", opening(model.SettingsMenu), "s")},
 			footer: func(_ *explorer, o model.Offers) string { return only(o.Settings, "settings") }},
 		{section: "Analyse", label: "b", help: "group by a column", bindings: []binding{key("Group by a column", opening(model.GroupByMenu), "b")},

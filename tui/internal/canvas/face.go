@@ -2,6 +2,7 @@ package canvas
 
 import (
 	"fmt"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -35,8 +36,11 @@ var asciiSpellings = sync.OnceValue(func() *strings.Replacer {
 		Σ sum Π prod ∫ int ∂ d Δ d ÷ / ½ 1/2 ¼ 1/4 ¾ 3/4 ² ^2 ³ ^3 ¹ ^1 ⁻¹ ^-1 ⁻ ^- ᵀ ' → -> ← <- ↑ ^ ↓ v ▶ > ▸ > ✓ x ● * ○ o ■ # ° deg
 		α alpha β beta γ gamma δ delta ε eps η eta θ theta κ kappa λ lambda μ mu π pi ρ rho σ sigma τ tau φ phi χ chi Φ Phi Γ Gamma
 		₀ 0 ₁ 1 ₂ 2 ₃ 3 ₄ 4 ₅ 5 ₆ 6 ₇ 7 ₈ 8 ₉ 9 ᵢ _i ⱼ _j ₖ _k ₓ _x ß ss æ ae Æ AE ø o Ø O ł l Ł L ─ - │ | ┬ + ┴ +`)
-	return strings.NewReplacer(append([]string{" · ", " | ", "√Σ", "sqrt sum", "\u00a0", " "}, pairs...)...)
+	return strings.NewReplacer(append([]string{" · ", " | ", "√Σ", "sqrt sum", "Σα", "sum alpha", "Σw", "sum w", "ΣH", "sum H", "ΔA", "dA", "\u00a0", " "}, pairs...)...)
 })
+
+// impliedProducts finds λt and 2λ, which need a sign once the letter is a word.
+var impliedProducts = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([α-ω]′?)([A-Za-zα-ω])|(\d)([α-ω])`) })
 
 // Spell makes text fit to show: without control characters and, if need be, in 7 bits.
 func (f Face) Spell(text string) string {
@@ -53,7 +57,7 @@ func (f Face) Spell(text string) string {
 		return text
 	}
 	var spelt strings.Builder
-	for _, r := range norm.NFKD.String(asciiSpellings().Replace(text)) {
+	for _, r := range norm.NFKD.String(asciiSpellings().Replace(impliedProducts().ReplaceAllString(text, "$1$3*$2$4"))) {
 		switch {
 		case r < utf8.RuneSelf:
 			spelt.WriteRune(r)

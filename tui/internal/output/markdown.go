@@ -60,15 +60,13 @@ func (m markdown) document(doc Document) {
 }
 
 func (m markdown) lines(step model.Step) {
-	for i, line := range step.Lines {
+	for _, line := range step.Lines {
 		switch line.Role {
 		case model.Result:
 			fmt.Fprintf(m.out, "\n**%s**\n", m.escape(strings.TrimSpace(line.Text)))
 		case model.Tabular:
-			if i == 0 || step.Lines[i-1].Role != model.Tabular {
-				fmt.Fprintln(m.out)
-			}
-			fmt.Fprintf(m.out, "    %s\n", m.Face.Spell(line.Text)) // indented, it is code and keeps its spaces
+			// Indented, it is code and keeps its spaces.
+			fmt.Fprintf(m.out, "\n    %s\n", strings.ReplaceAll(m.Face.Spell(line.Text), "\n", "\n    "))
 		default:
 			m.paragraph(line.Text)
 		}
