@@ -114,6 +114,7 @@ func (c *call) command(analysis *model.Command, name string) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		prepareHeap(state.DataPath())
 		if c.interactive || name == "" && !c.asksForPrint(command) && canExplore(c.stdout) {
 			return c.explore(state)
 		}
