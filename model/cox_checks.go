@@ -228,7 +228,7 @@ func (c *coxAnalysis) coxSnellChart() (drawing, error) {
 		return nil, fmt.Errorf("the Cox-Snell residuals cannot be drawn: %w", err)
 	}
 	curve := stats.KaplanMeier(sample)
-	cumHaz := staircase(curve.Time, 0, func(i int) float64 { return curve.CumHaz[i] })
+	cumHaz := staircase(curve.Time, 0, curve.CumHaz)
 	return func(row int) Chart {
 		x := min(residuals[row].CoxSnell, curve.Last())
 		return Chart{

@@ -139,7 +139,7 @@ func riskSetMistakes(table *stats.RiskTable, row int, formula func(n, d float64)
 
 func (k *kaplanMeier) nelsonAalenWalk(g int) (walk, error) {
 	c, w := k.curves[g], k.byTime(g)
-	before := func(row int) float64 { return when(row == 0, 0, c.CumHaz[max(0, row-1)]) }
+	before := func(row int) float64 { return c.CumHaz(row - 1) }
 	w.table = k.curveTable(g)
 	w.table.Title = "Nelson-Aalen cumulative hazard"
 	w.table.Columns = append(w.table.Columns, numberCol("minus_log_surv", "−log S", probColumn, func(row int) float64 { return -math.Log(c.Surv[row]) }))
@@ -159,11 +159,11 @@ func (k *kaplanMeier) nelsonAalenWalk(g int) (walk, error) {
 			step.add(say("The cumulative hazard H is a running sum of the shares who fail."))
 		}
 		step.add(when(d > 0, say("%s and %s.", atRisk(n), k.d.words.happen(d)), say("Only censoring here, so H stays.")),
-			result("H(%s) = %s + %s = %s", t, prob(before(row)), ratio(d, n), prob(c.CumHaz[row])),
+			result("H(%s) = %s + %s = %s", t, prob(before(row)), ratio(d, n), prob(c.CumHaz(row))),
 			working("−log S(%s) = −log %s = %s", t, prob(c.Surv[row]), prob(-math.Log(c.Surv[row]))).optional(),
-			working("SE = √Σ d/n² = %s", prob(math.Sqrt(c.CumHazVar[row]))).optional())
+			working("SE = √Σ d/n² = %s", prob(c.CumHazStdErr(row))).optional())
 		if row == len(c.Time)-1 {
-			step.add(say("H ends at %s, so exp(−H) puts survival at %s; Kaplan-Meier says %s.", prob(c.CumHaz[row]), prob(math.Exp(-c.CumHaz[row])), prob(c.Surv[row])))
+			step.add(say("H ends at %s, so exp(−H) puts survival at %s; Kaplan-Meier says %s.", prob(c.CumHaz(row)), prob(math.Exp(-c.CumHaz(row))), prob(c.Surv[row])))
 		}
 		step.add(aside("H and −log S agree while many are at risk."))
 		return step

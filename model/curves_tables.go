@@ -33,8 +33,8 @@ func (k *kaplanMeier) curveTable(g int) *Table {
 	return &Table{
 		Name: "curve", Title: "Kaplan-Meier estimate, Greenwood errors, " + k.intervalTitle(), Rows: len(c.Time),
 		Columns: append(columns,
-			sliceCol("cumhaz", "H(t)", probColumn, c.CumHaz),
-			numberCol("cumhaz_se", "SE(H)", probColumn, func(row int) float64 { return math.Sqrt(c.CumHazVar[row]) }),
+			numberCol("cumhaz", "H(t)", probColumn, c.CumHaz),
+			numberCol("cumhaz_se", "SE(H)", probColumn, c.CumHazStdErr),
 		),
 	}
 }

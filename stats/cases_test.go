@@ -56,7 +56,7 @@ var (
 func TestKaplanMeierByHand(t *testing.T) {
 	c := stats.KaplanMeier(sample(t, tumour))
 	s := 0.9 * 5 / 7
-	check(t, "row 4", c.AtRisk[3], 7, c.Events[3], 2, c.Surv[3], s, c.StdErr(3), s*math.Sqrt(1.0/90+2.0/35), c.CumHaz[3], 0.1+2.0/7, c.CumHazVar[3], 0.01+2.0/49)
+	check(t, "row 4", c.AtRisk[3], 7, c.Events[3], 2, c.Surv[3], s, c.StdErr(3), s*math.Sqrt(1.0/90+2.0/35), c.CumHaz(3), 0.1+2.0/7, c.CumHazStdErr(3), math.Sqrt(0.01+2.0/49))
 	check(t, "at 0", c.Surv[8], 0, c.StdErr(8), math.NaN(), c.At(99, usual).Value, 0)
 	median := c.Quantile(0.5, stats.First, usual)
 	check(t, "median", median.Time, 10, median.Lower, 6.5, median.Upper, math.NaN())

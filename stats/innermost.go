@@ -42,7 +42,7 @@ func NewInnermost(s *Sample) *Innermost {
 	addEnds(func(left, right float64) bool { return left != right }, false)
 	ends, from := radix.Sort(ends)
 
-	m := &Innermost{rows: make([]span, n), subjects: s.Totals().Subjects}
+	m := &Innermost{rows: make([]span, n), subjects: s.subjectCount()}
 	for i, end := range ends {
 		row := owners[from[i]]
 		if row >= 0 {

@@ -66,7 +66,7 @@ func IntervalLogRank(ctx context.Context, s *Sample, permutations Permutations) 
 	var observed float64
 	t.Sums, observed = statistic()
 	df := len(slices.DeleteFunc(slices.Clone(sizes), func(n float64) bool { return n == 0 })) - 1
-	if t.Test, t.PermutationP = chiSquareIfAny(observed, df*int(indicator(squares > 0))), math.NaN(); t.DF == 0 {
+	if t.Test, t.PermutationP = chiSquareIfAny(observed, df*oneIf(squares > 0)), math.NaN(); t.DF == 0 {
 		return t, nil
 	}
 	p, err := permutations.run(ctx, groups, []float64{observed}, func() ([]float64, error) {
@@ -139,7 +139,7 @@ func distances(ctx context.Context, s *Sample) (d Distances, err error) {
 
 // subjects lists each row once for every subject that it stands for, with its group.
 func (s *Sample) subjects() (rows, groups []int32, err error) {
-	if s.Totals().Subjects > mostPermuted {
+	if s.subjectCount() > mostPermuted {
 		return nil, nil, errors.New("there are too many subjects to permute")
 	}
 	for row := range s.Time {

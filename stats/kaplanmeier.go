@@ -3,6 +3,7 @@ package stats
 import (
 	"math"
 	"sort"
+	"sync"
 )
 
 // A Curve is the Kaplan-Meier and Nelson-Aalen estimates, with a row for each distinct exit time.
@@ -10,26 +11,48 @@ type Curve struct {
 	*RiskTable
 	// Surv is Π(1 − d/n), and Greenwood is Σ d/(n(n − d)), the variance of log Surv.
 	Surv, Greenwood []float64
-	// CumHaz is Σ d/n, and CumHazVar is Σ d/n².
-	CumHaz, CumHazVar []float64
+
+	nelsonAalen func() (cumHaz, variance []float64)
 }
 
 // KaplanMeier estimates the survival of a right-censored sample, its groups pooled.
-func KaplanMeier(s *Sample) *Curve { return productLimit(s.RiskTable()) }
-
-func productLimit(table *RiskTable) *Curve {
+func KaplanMeier(s *Sample) *Curve {
+	table := s.RiskTable()
 	m := len(table.Time)
-	c := &Curve{table, make([]float64, m), make([]float64, m), make([]float64, m), make([]float64, m)}
-	surv, greenwood, cumHaz, cumHazVar := 1.0, 0.0, 0.0, 0.0
+	c := &Curve{RiskTable: table, Surv: make([]float64, m), Greenwood: make([]float64, m), nelsonAalen: sync.OnceValues(table.sumHazard)}
+	surv, greenwood := 1.0, 0.0
 	for i, n := range table.AtRisk {
 		d := table.Events[i]
 		surv *= (n - d) / n
 		greenwood += d / (n * (n - d))
-		cumHaz += d / n
-		cumHazVar += d / (n * n)
-		c.Surv[i], c.Greenwood[i], c.CumHaz[i], c.CumHazVar[i] = surv, greenwood, cumHaz, cumHazVar
+		c.Surv[i], c.Greenwood[i] = surv, greenwood
 	}
 	return c
+}
+
+func (r *RiskTable) sumHazard() (cumHaz, variance []float64) {
+	cumHaz, variance = make([]float64, len(r.Time)), make([]float64, len(r.Time))
+	var sum, squares float64
+	for i, n := range r.AtRisk {
+		sum += r.Events[i] / n
+		squares += r.Events[i] / (n * n)
+		cumHaz[i], variance[i] = sum, squares
+	}
+	return cumHaz, variance
+}
+
+// CumHaz is the Nelson-Aalen estimate Σ d/n at row i. Before the first row it is 0.
+func (c *Curve) CumHaz(i int) float64 {
+	if cumHaz, _ := c.nelsonAalen(); i >= 0 {
+		return cumHaz[i]
+	}
+	return 0
+}
+
+// CumHazStdErr is the root of Σ d/n² at row i.
+func (c *Curve) CumHazStdErr(i int) float64 {
+	_, variance := c.nelsonAalen()
+	return math.Sqrt(variance[i])
 }
 
 // Before is the survival just before row i.
@@ -75,10 +98,10 @@ func (c *Curve) CumHazAt(t float64, conf Confidence) Estimate {
 		return undefined()
 	}
 	i := c.Index(t)
-	if i < 0 || c.CumHaz[i] == 0 {
+	if c.CumHaz(i) == 0 {
 		return Estimate{}
 	}
-	h, stdErr := c.CumHaz[i], math.Sqrt(c.CumHazVar[i])
+	h, stdErr := c.CumHaz(i), c.CumHazStdErr(i)
 	spread := math.Exp(conf.Z * stdErr / h)
 	return Estimate{h, stdErr, h / spread, h * spread}
 }

@@ -50,7 +50,7 @@ func LifeTable(s *Sample, breaks []float64, rule WithdrawalRule) ([]LifeInterval
 		}
 	}
 	rows := make([]LifeInterval, len(breaks))
-	entering, surv, greenwood, next := s.Totals().Subjects, 1.0, 0.0, 0
+	entering, surv, greenwood, next := s.subjectCount(), 1.0, 0.0, 0
 	for i, start := range breaks {
 		r := LifeInterval{Start: start, End: math.Inf(1), Entering: entering, Surv: surv, Greenwood: greenwood}
 		if i+1 < len(breaks) {

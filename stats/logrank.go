@@ -39,56 +39,75 @@ func LogRank(s *Sample, weights ...RankWeight) []*RankTest {
 	if len(weights) == 0 {
 		weights = []RankWeight{LogRankWeight}
 	}
-	tests := make([]*RankTest, len(weights))
-	for i := range tests {
-		tests[i] = &RankTest{Observed: make([]float64, s.Groups), Expected: make([]float64, s.Groups), covariance: newContrastCovariance(s.Groups)}
-	}
+	k := s.Groups
+	sums := &rankSums{weights: weights, now: make([]rankTerms, len(weights)), byGroup: make([]rankTotals, k*len(weights)), links: make([]float64, k*k*len(weights))}
 	for _, stratum := range s.ByStratum() {
-		addStratum(stratum, weights, tests)
+		sums.addStratum(stratum)
 	}
-	for _, t := range tests {
-		t.Test = t.covariance.test(t.differences())
+	tests := make([]*RankTest, len(weights))
+	for w := range tests {
+		t := &RankTest{Observed: make([]float64, k), Expected: make([]float64, k), covariance: newContrastCovariance(k)}
+		for g := range k {
+			t.Observed[g], t.Expected[g] = sums.byGroup[g*len(weights)+w].observed, sums.byGroup[g*len(weights)+w].expected
+			for h := range k {
+				t.covariance[g][h] = sums.links[(g*k+h)*len(weights)+w]
+			}
+		}
+		t.Test, tests[w] = t.covariance.test(t.differences()), t
 	}
 	return tests
 }
 
-// A rankSum is one weight's running sums over event times.
-type rankSum struct {
-	*RankTest
+// rankSums settle each row once, as it leaves: E gains the hazard that the row sat through, and the
+// covariance with every other group gains the spread that they sat through together.
+type rankSums struct {
+	weights []RankWeight
+	now     []rankTerms  // by weight
+	byGroup []rankTotals // by group and weight
+	links   []float64    // by group, other group and weight
+	atRisk  []float64    // by group
+}
+
+type rankTerms struct {
 	weight float64 // at the current time
 	hazard float64 // Σ w d/n
 	spread float64 // Σ w² d(n − d)/((n − 1) n²)
 }
 
-// addStratum settles each row once, as it leaves: E gains the hazard that it sat through, and the
-// covariance with every other group gains the spread that they sat through together.
-func addStratum(s *Sample, weights []RankWeight, tests []*RankTest) {
-	sums := make([]rankSum, len(tests))
-	for i, t := range tests {
-		sums[i].RankTest = t
+type rankTotals struct{ observed, expected float64 }
+
+// leave takes subjects out of a group's risk set. A late entry is a leaving of less than none.
+func (r *rankSums) leave(g int, count, events float64) {
+	now, k := r.now, len(r.atRisk)
+	r.atRisk[g] -= count
+	totals := r.byGroup[g*len(now):][:len(now)]
+	for w := range now {
+		totals[w].observed += events * now[w].weight
+		totals[w].expected += count * now[w].hazard
 	}
-	atRisk, n := make([]float64, s.Groups), 0.0
-	leave := func(g int, count, events float64) {
-		atRisk[g] -= count
-		n -= count
-		for i := range sums {
-			sum := &sums[i]
-			sum.Observed[g] += events * sum.weight
-			sum.Expected[g] += count * sum.hazard
-			links := sum.covariance[g]
-			for h, others := range atRisk {
-				links[h] += count * others * sum.spread
-			}
+	for step := 1; step < k; step++ {
+		h := g + step - k*oneIf(g+step >= k)
+		pairs, links := count*r.atRisk[h], r.links[(g*k+h)*len(now):][:len(now)]
+		for w := range now {
+			links[w] += pairs * now[w].spread
 		}
 	}
-	for row := 0; s.Entry == nil && row < s.Len(); row++ {
-		atRisk[s.group(row)] += s.Count(row)
-		n += s.Count(row)
+}
+
+func (r *rankSums) addStratum(s *Sample) {
+	clear(r.now)
+	r.atRisk = make([]float64, s.Groups)
+	sets, surv, n := s.RiskSets(), 1.0, 0.0
+	if s.Entry == nil {
+		n = s.subjectCount()
+		for row := range s.Time {
+			r.atRisk[s.group(row)] += s.Count(row)
+		}
 	}
-	sets, surv := s.RiskSets(), 1.0
 	for i := range sets.Time {
 		for _, row := range sets.Joining(i) {
-			leave(int(s.group(int(row))), -s.Count(int(row)), 0)
+			r.leave(int(s.group(int(row))), -s.Count(int(row)), 0)
+			n += s.Count(int(row))
 		}
 		first, end := sets.Leaving(i)
 		d := 0.0
@@ -97,22 +116,21 @@ func addStratum(s *Sample, weights []RankWeight, tests []*RankTest) {
 		}
 		if d > 0 {
 			hazard, spread := d/n, tieFactor(n, d)/(n*n)
-			for j, weight := range weights {
-				w := weight(n, surv)
-				sums[j].weight = w
-				sums[j].hazard += w * hazard
-				sums[j].spread += w * w * spread
+			for j, weight := range r.weights {
+				w, now := weight(n, surv), &r.now[j]
+				*now = rankTerms{w, now.hazard + w*hazard, now.spread + w*w*spread}
 			}
 			surv *= 1 - hazard
 		}
 		for row := first; row < end; row++ {
-			leave(int(s.group(row)), s.Count(row), s.Count(row)*indicator(s.Event[row]))
+			r.leave(int(s.group(row)), s.Count(row), s.Count(row)*indicator(s.Event[row]))
+			n -= s.Count(row)
 		}
 	}
 }
 
 // tieFactor is d(n − d)/(n − 1), from the hypergeometric variance.
-func tieFactor(n, d float64) float64 { return d * (n - d) / max(n-1, 1) }
+func tieFactor(n, d float64) float64 { return d * (n - d) / (n - 1 + indicator(n == 1)) }
 
 func (t *RankTest) differences() []float64 {
 	u := make([]float64, len(t.Observed))
@@ -148,7 +166,7 @@ func (t *RankTest) Trend(scores []float64) Test {
 			variance += t.covariance.link(g, h) * (scores[g] - scores[h]) * (scores[g] - scores[h])
 		}
 	}
-	return chiSquareIfAny(sum*sum/variance, int(indicator(variance > 0)))
+	return chiSquareIfAny(sum*sum/variance, oneIf(variance > 0))
 }
 
 // RankSteps is one group's side of a rank test, with a row for each event time of each stratum.

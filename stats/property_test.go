@@ -39,7 +39,7 @@ func sameResults(t *testing.T, a, b stats.Data) {
 	results := func(d stats.Data) []float64 {
 		s := sample(t, d)
 		c, incidence, test := stats.KaplanMeier(s), stats.CumulativeIncidence(s)[0], stats.LogRank(s, stats.GehanWeight)[0]
-		return slices.Concat(c.Surv, c.Greenwood, c.CumHaz, incidence.CIF, incidence.StdErr, []float64{test.Statistic, float64(test.DF)})
+		return slices.Concat(c.Surv, c.Greenwood, incidence.CIF, incidence.StdErr, []float64{c.CumHaz(len(c.Time) - 1), test.Statistic, float64(test.DF)})
 	}
 	if x, y := results(a), results(b); !slices.EqualFunc(x, y, near) {
 		t.Errorf("results differ:\n%v\n%v", x, y)

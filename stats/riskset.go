@@ -24,13 +24,14 @@ type RiskSets struct {
 // RiskSets makes the sweep over time on which every estimator and test rests.
 func (s *Sample) RiskSets() *RiskSets {
 	n := s.Len()
-	r := &RiskSets{Time: make([]float64, 0, n), exits: make([]int32, 0, n+1)}
+	r := &RiskSets{Time: make([]float64, n+1), exits: make([]int32, n+1)}
+	// Every row is written, and kept only if its time is new: ties come at random, and a branch on them is dear.
+	m, previous := 0, math.NaN()
 	for i, t := range s.Time {
-		if i == 0 || t != s.Time[i-1] {
-			r.Time, r.exits = append(r.Time, t), append(r.exits, int32(i))
-		}
+		r.Time[m], r.exits[m] = t, int32(i)
+		m, previous = m+oneIf(t != previous), t
 	}
-	r.exits = append(r.exits, int32(n))
+	r.Time, r.exits = r.Time[:m], append(r.exits[:m], int32(n))
 	if s.Entry == nil {
 		return r
 	}
@@ -73,7 +74,7 @@ func (s *Sample) RiskTable() *RiskTable {
 	table := &RiskTable{Time: sets.Time, AtRisk: make([]float64, m), Events: make([]float64, m), Censored: make([]float64, m)}
 	var atRisk, entered float64
 	if s.Entry == nil {
-		atRisk = s.Totals().Subjects
+		atRisk = s.subjectCount()
 	}
 	for i := range m {
 		for _, row := range sets.Joining(i) {

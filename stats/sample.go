@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/riskset/riskset/stats/internal/radix"
 )
 
@@ -192,14 +194,23 @@ func (s *Sample) Totals() Totals {
 	return sum
 }
 
-// indicator compiles without a branch, which matters in loops over shuffled outcomes.
-func indicator(holds bool) float64 {
+func (s *Sample) subjectCount() float64 {
+	if s.Weight == nil {
+		return float64(s.Len())
+	}
+	return floats.Sum(s.Weight)
+}
+
+// oneIf compiles without a branch, which matters in loops over shuffled outcomes.
+func oneIf(holds bool) int {
 	var one uint8
 	if holds {
 		one = 1
 	}
-	return float64(one)
+	return int(one)
 }
+
+func indicator(holds bool) float64 { return float64(oneIf(holds)) }
 
 // ByGroup splits the sample into one for each group code; some may be empty.
 func (s *Sample) ByGroup() []*Sample { return s.split(s.Group, s.Groups) }

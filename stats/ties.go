@@ -40,21 +40,27 @@ func snap(times []float64) bool {
 	}
 	// The mean is taken in units of the last time, so that the sum cannot overflow.
 	last := times[len(times)-1]
-	sum, distinct := times[0]/last, 1.0
+	unit := min(1/last, math.MaxFloat64)
+	sum, distinct, closeRows := times[0]*unit, 1, 0
 	for i := 1; i < len(times); i++ {
-		isNew := indicator(times[i] != times[i-1])
-		sum += isNew * times[i] / last
+		isNew := oneIf(times[i] != times[i-1])
+		sum += float64(isNew) * times[i] * unit
 		distinct += isNew
 	}
-	gap := tolerance * last * (sum / distinct)
-	moved, previous := false, times[0]
+	gap := tolerance * (sum / float64(distinct)) / unit
+	for i := 1; i < len(times); i++ {
+		closeRows += oneIf(times[i]-times[i-1] <= gap)
+	}
+	if closeRows == len(times)-distinct {
+		return false // every tie is exact already
+	}
+	previous := times[0]
 	for i := 1; i < len(times); i++ {
 		t := times[i]
 		if t-previous <= gap {
-			moved = moved || t != times[i-1]
 			times[i] = times[i-1]
 		}
 		previous = t
 	}
-	return moved
+	return true
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -28,6 +29,8 @@ func (c *call) print(state model.State) error {
 	if c.plot != "" && !slices.Contains(picture.Formats, plotFormat) {
 		return usageError(fmt.Sprintf("--plot %s: the name must end in .svg, .png or .pdf", c.plot))
 	}
+	// Nearly all that one report allocates stays in use, so collecting often would only cost time.
+	debug.SetGCPercent(400)
 	report, err := model.NewSession(model.SessionOptions{Stdin: c.stdin}).Report(context.Background(), state)
 	if err != nil {
 		return err
