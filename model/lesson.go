@@ -1,9 +1,11 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 	"strconv"
@@ -114,6 +116,9 @@ func listLessons(s *State, _ *Page) error {
 	return nil
 }
 
+// unbroken keeps the two sides of a sign on one line of the narrow pane.
+var unbroken = strings.NewReplacer(" = ", "\u00a0=\u00a0", " − ", "\u00a0−\u00a0")
+
 func (j *job) lessonPage() *LessonPage {
 	place := j.lesson
 	l := place.script
@@ -129,7 +134,8 @@ func (j *job) lessonPage() *LessonPage {
 		page.Paragraphs = []string{Sentence(err.Error())} // a teacher's data have changed since the check
 		return page
 	}
-	page.Paragraphs, page.Question, page.Open = filled.paragraphs, filled.question, filled.question != "" && !place.correct
+	page.Paragraphs, page.Question = mapped(filled.paragraphs, unbroken.Replace), unbroken.Replace(filled.question)
+	page.Open = filled.question != "" && !place.correct
 	if place.page == len(l.Pages)-1 {
 		onward := "The end. n lists the lessons."
 		if next := l.next(); next != nil {
@@ -206,22 +212,21 @@ func respond(correct bool, verdict string) Action {
 	return change(func(s *State) { s.lesson.verdict, s.lesson.correct = verdict, correct })
 }
 
-// mark judges a typed number as predicting does.
+// mark takes a typed number for the option that it is nearest to, if it is near enough for
+// working from the rounded figures on the page.
 func (p *filledPage) mark(text string) Action {
 	answer, err := arithmetic.Parse(text)
 	if err != nil {
 		return func(*State, *Page) error { return err }
 	}
-	var known []mistake
-	for _, option := range p.options {
-		if !option.right {
-			known = append(known, mistake{option.value, option.response})
-		}
+	const tolerance = 0.01
+	gap := func(o filledOption) float64 { return math.Abs(answer.Value - o.value) }
+	nearest := slices.MinFunc(p.options, func(a, b filledOption) int { return cmp.Compare(gap(a), gap(b)) })
+	switch {
+	case !answer.Near(nearest.value) && gap(nearest) > tolerance*math.Abs(nearest.value):
+		nearest.response = "Press a to try again, or to see the answer."
+	case nearest.right:
+		return respond(true, "Right: "+nearest.text+". "+nearest.response)
 	}
-	truth := p.options[p.rightOption()]
-	cause, right := judge(answer, truth.value, known)
-	if right {
-		return respond(true, "Right: "+truth.text+". "+truth.response)
-	}
-	return respond(false, fmt.Sprintf("Not %s. %s", plain(toDigits(answer.Value, 3)), when(cause == "", "Press a to try again, or to see the answer.", cause)))
+	return respond(false, "Not "+plain(toDigits(answer.Value, 3))+". "+nearest.response)
 }

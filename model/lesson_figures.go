@@ -260,7 +260,7 @@ func (t *Table) pick(picks []lesson.Pick, nth int) (int, error) {
 
 func (c Column) holds(row int, value string) bool {
 	if c.Text != nil {
-		return c.Text(row) == value
+		return c.Text(row) == value || c.shown != nil && c.shown(row) == value
 	}
 	x, err := strconv.ParseFloat(value, 64)
 	return err == nil && tidy(c.Number(row)) == tidy(x)

@@ -233,6 +233,9 @@ func (p *parser) readProse(line string) error {
 		page.Paragraphs = append(page.Paragraphs, nil)
 		p.open, joint = &page.Paragraphs[len(page.Paragraphs)-1], ""
 	}
+	if indented {
+		joint += "  "
+	}
 	more, err := parseText(joint+words, p.line)
 	*p.open, p.onOwnLine = append(*p.open, more...), indented
 	return err
