@@ -17,6 +17,9 @@ func (s *selection) readCounts() error {
 	if r.After != 0 {
 		return errAfterIntervals
 	}
+	if r.Untimed {
+		return s.frame.errorf("these are counts by interval, not matched sets; use riskset lifetable")
+	}
 	counts, err := s.countColumns()
 	if err != nil {
 		return err
