@@ -3,6 +3,7 @@ package model
 import (
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 
 	"github.com/riskset/riskset/datasets"
@@ -176,6 +177,9 @@ func Set(name, value string) Action {
 func open(name string) Action {
 	return change(func(s *State) {
 		*s = State{source: source{name: name}, level: s.level, band: s.band, lab: s.lab, lesson: s.lesson}
+		if info, err := os.Stat(name); err == nil {
+			s.source.modified = info.ModTime().UnixNano()
+		}
 	})
 }
 

@@ -120,6 +120,7 @@ func (v survey) scoresWalk(test *stats.IntervalRankTest, part int) walk {
 	return walk{
 		table: &Table{Name: "scores", Title: "Generalised log-rank scores", Rows: len(rows), Columns: append(intervalCols(func(i int) (float64, float64) { return s.Interval(rows[i]) }),
 			numberCol("score", "score", probColumn, score), sliceCol("sum", "sum", probColumn, running))},
+		predicts: "sum", given: []string{"right", "score"},
 		subjects: func(i int) []int32 { return s.Row[rows[i]:][:1] },
 		charts: []chartSource{quickChart("difference", func(i int) Chart {
 			return Chart{

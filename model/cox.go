@@ -230,7 +230,7 @@ func (c *coxAnalysis) headline() []string {
 	if c.matched {
 		parts = append(parts, fmt.Sprintf("%s, %s, %s", counted(float64(len(c.strata())), "set"), counted(totals.Events, "case"), counted(totals.Subjects-totals.Events, "control")))
 	} else {
-		parts = append(parts, counted(totals.Subjects, when(c.d.sample.Entry == nil, "subject", "row"))+", "+c.d.words.events(totals.Events))
+		parts = append(parts, c.d.size(totals)+", "+c.d.words.events(totals.Events))
 		if roles.SinceEntry {
 			parts = append(parts, "time since entry")
 		}

@@ -139,10 +139,15 @@ func (k *kaplanMeier) quantile(g int, p float64) stats.Quantile {
 }
 
 func (k *kaplanMeier) headline() []string {
-	parts := []string{k.d.census(k.d.totalsOf(k.groups))}
+	totals := k.d.totalsOf(k.groups)
 	if len(k.groups) == 1 {
-		return append(parts, k.medianPhrase(k.quantile(k.groups[0], 0.5).Time))
+		parts := []string{k.d.census(totals), k.medianPhrase(k.quantile(k.groups[0], 0.5).Time)}
+		if totals.Subjects >= 10000 {
+			slices.Reverse(parts) // long counts would push the median off a narrow screen
+		}
+		return parts
 	}
+	var parts []string
 	if test := k.logRank(); test.DF > 0 {
 		parts = append(parts, "log-rank "+pEquals(test.P)+k.withinStrata())
 	}
@@ -150,7 +155,7 @@ func (k *kaplanMeier) headline() []string {
 		medians := mapped(k.groups, func(g int) string { return reached(k.quantile(g, 0.5).Time) })
 		parts = append(parts, "medians "+wordList(medians, "and"))
 	}
-	return parts
+	return append(parts, k.d.size(totals), k.d.words.events(totals.Events), count(totals.Subjects-totals.Events)+" censored")
 }
 
 func (v survey) medianPhrase(median float64) string {

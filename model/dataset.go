@@ -218,10 +218,14 @@ func (d *dataset) subject(row int32) int {
 	return int(d.cohort.Row[row]) + 1
 }
 
+// size counts rows where there is late entry, as a subject may then have several.
+func (d *dataset) size(totals stats.Totals) string {
+	return counted(totals.Subjects, when(d.sample.Entry == nil || d.cohort.Roles.Entry == "" || d.cohort.Roles.Entry == "none", "subject", "row"))
+}
+
 // census is the start of a headline, as in "10 subjects, 6 relapses, 4 censored".
 func (d *dataset) census(totals stats.Totals) string {
-	return fmt.Sprintf("%s, %s, %s censored", counted(totals.Subjects, when(d.sample.Entry == nil, "subject", "row")),
-		d.words.events(totals.Events), count(totals.Subjects-totals.Events))
+	return fmt.Sprintf("%s, %s, %s censored", d.size(totals), d.words.events(totals.Events), count(totals.Subjects-totals.Events))
 }
 
 func (d *dataset) totalsOf(groups []int) stats.Totals {

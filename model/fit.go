@@ -233,7 +233,7 @@ func (f *fitting) headline() []string {
 		parts = append(parts, familyTitle(f.focus().family)+", "+f.change.brief())
 	}
 	totals := f.d.totalsOf(f.groups)
-	parts = append(parts, counted(totals.Subjects, when(f.d.sample.Entry == nil, "subject", "row"))+", "+f.d.words.events(totals.Events))
+	parts = append(parts, f.d.size(totals)+", "+f.d.words.events(totals.Events))
 	if f.hasTerms() {
 		parts = append(parts, f.terms.design.Formula.String())
 	}

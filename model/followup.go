@@ -72,7 +72,15 @@ func (d *dataset) followUpWalk() walk {
 	if d.grouped() {
 		table.Columns = append(table.Columns, textCol("group", "group", func(row int) string { return d.groups[c.Group.Codes[row]] }))
 	}
+	if c.Right == nil {
+		table.Columns = append(table.Columns, numberCol("n_risk", "risk", countColumn, func(row int) float64 { return risk.AtRiskAt(c.Time[row]) }))
+	}
 	return walk{
+		predicts: when(c.Right == nil, "n_risk", ""), given: []string{"entry", "time", "outcome", "group"},
+		ask: func(row int) string { return "How many lines reach " + d.words.time(c.Time[row]) + "?" },
+		mistakes: func(row int) []mistake {
+			return []mistake{{risk.AtRiskAt(c.Time[row]) - 1, "A subject is still at risk at its own time."}}
+		},
 		table: table, charts: d.followUpCharts(), subjects: func(row int) []int32 { return []int32{int32(row)} },
 		explain: func(row int) Step {
 			step := Step{Title: "subject " + strconv.Itoa(d.subject(int32(row))), Lines: []Line{say("%s", d.story(int32(row)))}}

@@ -18,7 +18,17 @@ func newtonWalk(path []stats.Iteration, j int, name, method string, summit func(
 			numberCol("loglik", "log L", probColumn, func(row int) float64 { return path[row].LogLik }),
 			numberCol("step", "step", coefColumn, func(row int) float64 { return path[row].Step[j] }),
 		}},
-		predicts: when(several, "", "estimate"),
+		predicts: "estimate",
+		ask: func(row int) string {
+			at := path[row-1]
+			if several || at.Ridged || at.Fraction < 1 {
+				return "The step that is taken is " + significant(at.Fraction*at.Step[j], 4) + "."
+			}
+			return fmt.Sprintf("U = %s and I = %s.", significant(at.Score[j], 4), significant(at.Information.At(j, j), 4))
+		},
+		mistakes: func(row int) []mistake {
+			return []mistake{{path[row-1].Step[j], "That is the step alone: add it to the present β."}, {path[row-1].Estimate[j] - path[row-1].Step[j], "The step goes uphill: add it."}}
+		},
 		explain: func(row int) Step {
 			step := Step{Title: fmt.Sprintf("iteration %d", row) + when(several, ", "+name, "")}
 			if row == len(path)-1 {

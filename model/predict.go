@@ -82,7 +82,7 @@ func (p *Page) Quiz(s State) Quiz {
 		table := p.walk.table
 		quiz.Question = fmt.Sprintf("%s at %s %s", p.predicted().Head, table.Columns[0].Head, strings.TrimSpace(table.Formatter(0)(row)))
 		if p.walk.ask != nil {
-			quiz.Hint = "Next: " + p.walk.ask(row)
+			quiz.Hint = p.walk.ask(row)
 		}
 	}
 	return quiz

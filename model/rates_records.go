@@ -67,7 +67,8 @@ func (p *personTime) recordWalk() (walk, error) {
 		}))
 	}
 	return walk{
-		table: table, knob: p.bandKnob(),
+		table: table, knob: p.bandKnob(), predicts: bandLabel(bands, min(1, bands.Len()-1)), given: []string{"time", "event"},
+		ask:      func(int) string { return "How much of the next row's follow-up falls in that band?" },
 		subjects: func(row int) []int32 { return s.Row[order[row]:][:1] },
 		charts: []chartSource{quickChart("follow-up", func(row int) Chart {
 			const shown = 8

@@ -23,7 +23,11 @@ const (
 )
 
 // A source says where data come from.
-type source struct{ name, sheet, object, decimal, encoding string }
+type source struct {
+	name, sheet, object, decimal, encoding string
+	// modified is the file's time when it was opened by key, so that a changed file is read afresh.
+	modified int64
+}
 
 // builtin finds the built-in that is meant, if any. An existing file wins.
 func (s source) builtin() (datasets.Builtin, bool) {
@@ -58,7 +62,7 @@ func (s source) title() string {
 // A Session turns states into reports, and keeps what was slow to work out.
 // It is safe for use by several goroutines.
 type Session struct {
-	loading  sync.Mutex
+	reading  sync.Mutex // held while standard input is read
 	stdin    func() io.Reader
 	progress atomic.Uint64
 	frames   memo
@@ -113,8 +117,10 @@ func (j *job) frame() (*datasets.Frame, error) {
 			choices: []Item{{Label: "Open a dataset", Open: OpenMenu}},
 		}
 	}
-	j.session.loading.Lock()
-	defer j.session.loading.Unlock()
+	if j.ReadsStdin() {
+		j.session.reading.Lock()
+		defer j.session.reading.Unlock()
+	}
 	frame, err := remember(&j.session.frames, j.source, j.read)
 	if err != nil {
 		return nil, unreadable{err}

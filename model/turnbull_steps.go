@@ -55,10 +55,17 @@ func (t *turnbullCurves) iterationsWalk(g int) (walk, error) {
 	dropping := func(p stats.Masses) func(float64) float64 { return staircase(p.Right, 1, p.After) }
 	return walk{
 		table: &Table{Name: "iterations", Title: "Self-consistency from equal masses", Rows: len(steps), Columns: []Column{
-			numberCol("iteration", "iteration", countColumn, func(row int) float64 { return float64(row) }),
+			numberCol("iteration", "iter", countColumn, func(row int) float64 { return float64(row) }),
 			numberCol("loglik", "log L", probColumn, func(row int) float64 { return steps[row].logLik }),
 			numberCol("gap", "to go", probColumn, gap),
+			numberCol("mass", "mass", probColumn, func(row int) float64 { return steps[row].Mass[steps[row].moved] }),
+			textCol("interval", "interval", func(row int) string { s := steps[row]; return intervalName(s.Left[s.moved], s.Right[s.moved]) }),
 		}},
+		predicts: "mass", given: []string{"interval"},
+		ask: func(row int) string {
+			s := steps[row]
+			return fmt.Sprintf("The %s subjects' shares of %s add up to %s.", count(subjects), intervalName(s.Left[s.moved], s.Right[s.moved]), significant(s.Mass[s.moved]*subjects, 4))
+		},
 		charts: []chartSource{
 			quickChart("survival", func(row int) Chart {
 				return Chart{Title: facts("Survival", "dropping at right ends"), X: t.d.words.timeAxis(last), Y: unitAxis("survival"), Series: []Series{
@@ -129,6 +136,11 @@ func (t *turnbullCurves) sharesWalk(g int) (walk, error) {
 		table: &Table{Name: "shares", Title: "Where each subject may lie, at iteration " + count(float64(iteration)), Rows: part.Len(), Columns: append(intervalCols(part.Interval),
 			numberCol("chance", "Σαp", probColumn, p.Chance), textCol("alpha", "α", pattern))},
 		subjects: func(row int) []int32 { return part.Row[row : row+1] },
+		predicts: "chance", given: []string{"right", "alpha"},
+		ask: func(row int) string {
+			first, end := p.Span(row)
+			return fmt.Sprintf("It covers %s, with the masses %s.", counted(float64(end-first), "interval"), sumOf(end-first, func(i int) string { return fixed(p.Mass[first+i], 4) }))
+		},
 		knob: &knob{label: "iteration", turn: func(s *State, _, by int) error {
 			s.curves.iteration = clamp(iteration+by, 0, len(steps)-1)
 			return nil

@@ -1,6 +1,9 @@
 package stats
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A RankWeight weighs one event time in a rank test, from the number at risk and the
 // stratum's pooled survival just before.
@@ -184,7 +187,13 @@ type RankSteps struct {
 
 // LogRankSteps lays a rank test out time by time, for one group against the rest.
 func LogRankSteps(s *Sample, group int, weight RankWeight) *RankSteps {
-	r := &RankSteps{}
+	r, most := &RankSteps{}, 0
+	for _, event := range s.Event {
+		most += oneIf(event)
+	}
+	for _, column := range []*[]float64{&r.Time, &r.AtRisk, &r.Events, &r.Weight, &r.GroupAtRisk, &r.Observed, &r.Expected, &r.Variance, &r.Difference, &r.DifferenceVariance} {
+		*column = make([]float64, 0, most)
+	}
 	var difference, variance float64
 	for code, stratum := range s.ByStratum() {
 		var tables []*RiskTable
@@ -192,13 +201,16 @@ func LogRankSteps(s *Sample, group int, weight RankWeight) *RankSteps {
 			tables = append(tables, part.RiskTable())
 		}
 		r.tables = append(r.tables, tables)
-		pooled, surv := stratum.RiskTable(), 1.0
+		pooled, surv, next := stratum.RiskTable(), 1.0, 0
 		for i, t := range pooled.Time {
 			n, d := pooled.AtRisk[i], pooled.Events[i]
 			if d == 0 || group < 0 || group >= len(tables) {
 				continue
 			}
-			own, observed := tables[group].counts(t)
+			for next < len(tables[group].Time) && tables[group].Time[next] < t {
+				next++
+			}
+			own, observed := tables[group].counts(next, t)
 			w, share := weight(n, surv), own/n
 			e, v := d*share, tieFactor(n, d)*share*(1-share)
 			difference += w * (observed - e)
@@ -216,12 +228,7 @@ func LogRankSteps(s *Sample, group int, weight RankWeight) *RankSteps {
 
 // Cell gives any group's number at risk and events at a step: one column of that time's 2×k table.
 func (r *RankSteps) Cell(step, group int) (atRisk, events float64) {
-	return r.tables[r.Stratum[step]][group].counts(r.Time[step])
-}
-
-func (r *RiskTable) counts(t float64) (atRisk, events float64) {
-	if i := r.Index(t); i >= 0 && r.Time[i] == t {
-		return r.AtRisk[i], r.Events[i]
-	}
-	return r.AtRiskAt(t), 0
+	table := r.tables[r.Stratum[step]][group]
+	next, _ := slices.BinarySearch(table.Time, r.Time[step])
+	return table.counts(next, r.Time[step])
 }

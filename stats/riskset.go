@@ -100,11 +100,17 @@ func lastAt(times []float64, t float64) int { return countUpTo(times, t+math.Abs
 
 // AtRiskAt counts the subjects with Entry < t ≤ Time.
 func (r *RiskTable) AtRiskAt(t float64) float64 {
-	i, _ := slices.BinarySearch(r.Time, t-math.Abs(t)*roundingError)
-	if i == len(r.Time) {
-		return 0
+	next, _ := slices.BinarySearch(r.Time, t-math.Abs(t)*roundingError)
+	atRisk, _ := r.counts(next, t)
+	return atRisk
+}
+
+// counts gives those at risk at t and the events then, from the first row that is not before t.
+func (r *RiskTable) counts(next int, t float64) (atRisk, events float64) {
+	if next == len(r.Time) {
+		return 0, 0
 	}
-	return r.AtRisk[i] - (r.enteredBefore(r.Time[i]) - r.enteredBefore(t))
+	return r.AtRisk[next] - (r.enteredBefore(r.Time[next]) - r.enteredBefore(t)), r.Events[next] * indicator(r.Time[next] == t)
 }
 
 func (r *RiskTable) enteredBefore(t float64) float64 {

@@ -214,3 +214,21 @@ func TestSlowWorkShowsProgressAndAStaleResultIsDropped(t *testing.T) {
 	u.Update(waiting())
 	u.keys("Esc").seesNo("gen. gamma").seesNo("Working")
 }
+
+func TestTheReadmeShowsARealScreen(t *testing.T) {
+	readme, err := os.ReadFile("../README.md")
+	if screen := begin(t, "", "tumour").keys("j j j").View(); err != nil || !strings.Contains(strings.ReplaceAll(string(readme), "\r\n", "\n"), screen) {
+		t.Errorf("README.md (%v) should show:\n%s", err, screen)
+	}
+}
+
+func TestTheTutorialCanBeFollowed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	begin(t, "data", "lung", "tab=rows").keys("e Enter Clear").enters("trial.csv").sees("Saved")
+	begin(t, "", "trial.csv").sees("228 subjects, 165 events, 63 censored", "Read as").
+		keys("b j Enter c").sees("log-rank p = 0.0013").
+		keys("6 m j Space Enter").sees("adding age").
+		keys("2 e j j Enter Enter").sees("Saved trial-survival.pdf").
+		keys("y").sees("riskset km trial.csv --group sex --band -i").
+		keys("r").sees("survfit")
+}

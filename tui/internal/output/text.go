@@ -24,12 +24,24 @@ func (t text) paragraph(indent, words string) {
 	}
 }
 
+// headline breaks its lines between facts, not within them.
+func (t text) headline(facts []string) {
+	for len(facts) > 0 {
+		fitting := 1
+		for fitting < len(facts) && t.Face.Width(strings.Join(facts[:fitting+1], " · ")) <= t.Width {
+			fitting++
+		}
+		t.paragraph("", strings.Join(facts[:fitting], " · "))
+		facts = facts[fitting:]
+	}
+}
+
 func (t text) document(doc Document) {
 	if doc.Handout != nil {
 		t.handout(doc.Handout)
 		return
 	}
-	t.paragraph("", strings.Join(doc.Headline, " · "))
+	t.headline(doc.Headline)
 	if doc.Chart != nil {
 		fmt.Fprintf(t.out, "\n%s\n", drawChart(*doc.Chart, t.Options))
 	}
