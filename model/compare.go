@@ -113,6 +113,7 @@ func buildCompare(j *job, r *Report) error {
 	r.table("tests", sure(func() *Table {
 		return titledTestTable(c.rows, "Tests that the groups share one curve"+v.withinStrata())
 	}))
+	r.rCode = c.rCode
 	r.table("groups", sure(c.groupTable))
 	r.tabInParts("steps", capitalised(c.methods[c.chosen()].title), d.labels(v.groups), c.stepsWalk)
 	r.tab("tests", "Tests", c.testsWalk)

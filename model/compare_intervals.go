@@ -74,6 +74,7 @@ func (v survey) buildIntervalComparison(r *Report) error {
 	if len(c.tests) == 1 {
 		r.note("no_distance", fmt.Sprintf("The Kolmogorov-Smirnov distance is tested between two groups of at most %s subjects in all.", count(mostRefitted)))
 	}
+	r.rCode = v.intervalComparisonInR
 	r.headline = func() []string {
 		return []string{counted(float64(len(v.groups)), "group"), "generalised log-rank " + pEquals(c.rank.PermutationP) + " by permutation"}
 	}

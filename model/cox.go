@@ -143,6 +143,7 @@ func (c *coxAnalysis) start(r *Report) (err error) {
 		return err
 	}
 	r.headline = c.headline
+	r.rCode = c.rCode
 	c.addNotes(r)
 	c.addTables(r)
 	r.tab("coefficients", capitalised(c.ratioName())+"s", c.forestWalk)

@@ -104,6 +104,7 @@ func buildKaplanMeier(j *job, r *Report) error {
 	}
 	k := &kaplanMeier{survey: v, curves: d.curves()}
 	r.headline, r.mainTable = k.headline, "curve"
+	r.rCode = k.rCode
 	k.addNotes(r)
 
 	r.table("summary", sure(k.summaryTable))

@@ -45,6 +45,7 @@ func buildData(j *job, r *Report) error {
 		r.describe(v.d)
 		r.headline = func() []string { return []string{size, v.d.census(v.d.totals), frame.Format()} }
 	}
+	r.rCode = v.rCode
 	r.table("columns", v.columnTable)
 	r.tab("columns", "Columns", v.columnsWalk)
 	if v.d != nil {

@@ -86,6 +86,7 @@ func buildFit(j *job, r *Report) error {
 		return err
 	}
 	r.headline, r.stepsTab = f.headline, "likelihood"
+	r.rCode = f.rCode
 	r.table("model", sure(f.rankingTable))
 	r.table("coefficients", sure(func() *Table { return f.eachFit(f.coefficientTable) }))
 	r.table("parameters", sure(f.parameterTable))

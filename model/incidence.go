@@ -52,6 +52,7 @@ func buildIncidence(j *job, r *Report) error {
 		}
 	}
 	r.headline, r.mainTable = c.headline, "curve"
+	r.rCode = c.rCode
 	r.table("summary", sure(c.summaryTable))
 	r.table("curve", sure(func() *Table { return c.stack(c.curveTable) }))
 	if len(j.times) > 0 {

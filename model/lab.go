@@ -90,6 +90,7 @@ func buildLab(j *job, r *Report) error {
 		return err
 	}
 	r.headline, r.stepsTab = l.headline, "functions"
+	r.rCode = l.rCode
 	r.table("parameters", sure(l.parameterTable))
 	r.table("summary", sure(l.summaryTable))
 	r.table("functions", sure(l.functionTable))

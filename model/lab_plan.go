@@ -51,6 +51,7 @@ func buildPlan(j *job, r *Report) error {
 		return err
 	}
 	r.headline = j.planHeadline
+	r.rCode = j.planInR
 	r.table("plan", sure(p.table))
 	r.tab("plan", "Plan", j.planWalk)
 	return nil

@@ -161,6 +161,7 @@ func buildSimulation(j *job, r *Report) error {
 	r.headline = func() []string {
 		return []string{describe(l.Distribution), cmp.Or(j.lab.censoring, censoringSetting.Default) + " censoring", "seed " + literal(seedSetting.amountIn(j.State))}
 	}
+	r.rCode = j.simulationInR
 	r.table("data", l.simulatedTable)
 	r.tab("simulate", "Simulate", l.simulationWalk)
 	return nil

@@ -41,6 +41,7 @@ func (v survey) buildLeftCensored(r *Report) error {
 		}
 		return parts
 	}
+	r.rCode = b.rCode
 	r.mainTable = "curve"
 	r.table("summary", sure(b.summaryTable))
 	r.table("curve", sure(func() *Table { return v.d.byGroup(v.groups, b.curveTable) }))

@@ -83,6 +83,7 @@ func buildLifeTable(j *job, r *Report) error {
 			counted(float64(len(l.breaks)), "interval"),
 		}
 	}
+	r.rCode = l.rCode
 	r.table("lifetable", sure(func() *Table { return d.byGroup(v.groups, l.table) }))
 	v.groupTab(r, "lifetable", "Life table", l.walk)
 	return nil

@@ -98,6 +98,7 @@ func buildRates(j *job, r *Report) error {
 		return err
 	}
 	r.headline = func() []string { return p.headline(change) }
+	r.rCode = p.rCode
 	r.table("cells", func() (*Table, error) { return p.cellTable(p.bands, m) })
 	r.table("coefficients", unless(failure, func() *Table { return p.coefficientTable(m) }))
 	r.table("model", unless(failure, func() *Table { return p.modelTable(m) }))

@@ -88,7 +88,11 @@ func (s *Session) Report(ctx context.Context, state State) (*Report, error) {
 
 func (j *job) report(command *Command) (*Report, error) {
 	r := &Report{Command: command.Name, state: j.State}
-	return r, command.build(j, r)
+	err := command.build(j, r)
+	if r.data != nil {
+		r.tableOnRequest(usedTableName, func() (*Table, error) { return r.data.usedTable(j.ctx) })
+	}
+	return r, err
 }
 
 func (r *Report) note(code, text string) {

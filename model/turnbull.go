@@ -85,6 +85,7 @@ func buildTurnbull(j *job, r *Report) error {
 		totals := d.totalsOf(v.groups)
 		return []string{fmt.Sprintf("%s, %s within an interval, %s right-censored", counted(totals.Subjects, "subject"), d.words.events(totals.Events), count(totals.Subjects-totals.Events))}
 	}
+	r.rCode = t.rCode
 	r.mainTable, r.stepsTab = "curve", "iterations"
 	r.table("summary", sure(t.summaryTable))
 	r.table("curve", sure(func() *Table { return d.byGroup(v.groups, t.curveTable) }))

@@ -44,21 +44,23 @@ var operators = map[string]func(a, b float64) float64{
 	"^": math.Pow,
 }
 
-// String spaces operators as R does, so that names match R's output.
-func (e *expr) String() string {
+func (e *expr) String() string { return e.spelt(quote) }
+
+// spelt spaces operators as R does, so that names match R's output.
+func (e *expr) spelt(name func(column string) string) string {
 	switch {
 	case e.kind == number:
 		return shortest(e.number)
 	case e.kind == column:
-		return quote(e.name)
+		return name(e.name)
 	case e.kind == call && e.name == "-":
-		return "-" + e.left.String()
+		return "-" + e.left.spelt(name)
 	case e.kind == call:
-		return e.name + "(" + e.left.String() + ")"
+		return e.name + "(" + e.left.spelt(name) + ")"
 	case e.name == "/" || e.name == "^":
-		return e.left.String() + e.name + e.right.String()
+		return e.left.spelt(name) + e.name + e.right.spelt(name)
 	}
-	return e.left.String() + " " + e.name + " " + e.right.String()
+	return e.left.spelt(name) + " " + e.name + " " + e.right.spelt(name)
 }
 
 func shortest(x float64) string {

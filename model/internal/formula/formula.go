@@ -74,6 +74,21 @@ func (t Term) times(other Term) Term {
 // String prints the formula with every term spelt out. It is empty when there are none.
 func (f Formula) String() string { return join(f.Terms, " + ") }
 
+// Spelt is String, with each column written by name.
+func (f Formula) Spelt(name func(column string) string) string {
+	var spelt Formula
+	for _, term := range f.Terms {
+		term = slices.Clone(term)
+		for i, v := range term {
+			if term[i].text = v.value.spelt(name); v.isFactor {
+				term[i].text = "factor(" + term[i].text + ")"
+			}
+		}
+		spelt.Terms = append(spelt.Terms, term)
+	}
+	return spelt.String()
+}
+
 func join[T interface{ String() string }](parts []T, separator string) string {
 	texts := make([]string, len(parts))
 	for i, part := range parts {
