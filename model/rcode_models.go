@@ -43,7 +43,7 @@ func (s *rScript) addPatterns(g *regression) {
 }
 
 func (c *coxAnalysis) rCode() (string, error) {
-	previous, _ := formula.Parse(when(c.change == nil, "", c.State.terms.previous)) // the setting has checked it
+	previous, _ := formula.Parse(when(c.change == nil, "", c.terms.previous)) // the setting has checked it
 	s := c.rScriptOn(c.d, previous.Columns()...)
 	s.setReferences(c.regression)
 	ties := rtext.String(tieNames[c.model.Ties])
@@ -75,7 +75,7 @@ func (c *coxAnalysis) rCode() (string, error) {
 	} else {
 		s.add("# With the product form R gives the same survival, but takes its errors from another formula.")
 	}
-	if len(c.State.terms.patterns)+len(c.times) > 0 || c.tab == "at" || product != "" {
+	if len(c.terms.patterns)+len(c.times) > 0 || c.tab == "at" || product != "" {
 		s.addPatterns(c.regression)
 		s.add("for (i in seq_len(nrow(patterns))) print(summary(survfit(fit, patterns[i, , drop = FALSE]{1}{2}), times = {3}, extend = TRUE))",
 			product, s.intervalArguments(), rtext.Numbers(c.readingTimes()))
