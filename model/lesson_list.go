@@ -62,7 +62,6 @@ func buildLearn(j *job, r *Report) error {
 		numberCol("lesson", "lesson", countColumn, func(row int) float64 { return float64(all[row].number) }),
 		textCol("title", "title", func(row int) string { return all[row].Title }),
 		numberCol("pages", "pages", countColumn, func(row int) float64 { return float64(len(all[row].Pages)) }),
-		textCol("data", "data", func(row int) string { return all[row].dataUsed() }),
 	}}
 	r.headline = func() []string {
 		return []string{counted(float64(len(all)), "lesson"), "survival analysis, from means and p-values on"}
@@ -72,7 +71,7 @@ func buildLearn(j *job, r *Report) error {
 			table: table, wide: true,
 			choose: func(row int) Action { return all[row].open },
 			explain: func(row int) Step {
-				return Step{Title: all[row].Title, Lines: []Line{say("%s", all[row].About), aside("Enter opens it; then n turns the page.")}}
+				return Step{Title: all[row].Title, Lines: []Line{say("%s", all[row].About), aside("Enter opens it. It uses %s.", all[row].dataUsed())}}
 			},
 		}, nil
 	})
@@ -93,7 +92,7 @@ func (l *script) dataUsed() string {
 			names = append(names, name)
 		}
 	}
-	return cmp.Or(strings.Join(names, ", "), "the Lab")
+	return cmp.Or(wordList(names, "and"), "the Lab")
 }
 
 // printLesson makes a report of one lesson: a handout to read, and a table of its pages.
@@ -110,7 +109,10 @@ func (j *job) printLesson(r *Report) error {
 	if err != nil {
 		return err
 	}
-	h := &Handout{Title: when(l.number > 0, "Lesson "+l.name+": ", "") + l.Title, About: l.About}
+	h := &Handout{
+		Title: when(l.number > 0, "Lesson "+l.name+": ", "") + l.Title,
+		About: strings.TrimSpace(l.About + " Any keys that it names work on screen: add -i to the command."),
+	}
 	var before openView
 	for i, page := range pages {
 		if j.lesson.start == 0 || i == first {

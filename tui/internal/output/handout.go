@@ -11,9 +11,7 @@ import (
 func (t text) handout(h *model.Handout) {
 	t.paragraph("", h.Title)
 	fmt.Fprintln(t.out, strings.Repeat("=", min(t.Width, t.Face.Width(h.Title))))
-	if h.About != "" {
-		t.paragraph("", h.About)
-	}
+	t.paragraph("", h.About)
 	for _, page := range h.Pages {
 		fmt.Fprintln(t.out)
 		t.paragraph("", fmt.Sprintf("%d. %s", page.Number, page.Title))
@@ -50,9 +48,7 @@ func (t text) handout(h *model.Handout) {
 
 func (m markdown) handout(h *model.Handout) {
 	m.heading(1, h.Title)
-	if h.About != "" {
-		m.paragraph(h.About)
-	}
+	m.paragraph(h.About)
 	for _, page := range h.Pages {
 		m.heading(2, fmt.Sprintf("%d. %s", page.Number, page.Title))
 		for _, paragraph := range page.Paragraphs {
