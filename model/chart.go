@@ -85,6 +85,8 @@ type Series struct {
 	Faint bool
 	// Followed marks the series that the cursor walks: it is dim past the cursor.
 	Followed bool
+	// OfCursor marks a series that only shows where the cursor is, and is left out with it.
+	OfCursor bool
 	// At and Upper give NaN where there is nothing to draw.
 	At, Upper func(x float64) float64
 	// X is sorted.
@@ -155,6 +157,13 @@ func scatter(n int, point func(i int) Point) []Point {
 	return points
 }
 
+// Still is the chart without its cursor, for print.
+func (c Chart) Still() Chart {
+	c.Cursor, c.Withheld = nil, false
+	c.Series = slices.DeleteFunc(slices.Clone(c.Series), func(s Series) bool { return s.OfCursor })
+	return c
+}
+
 // settle applies the view to a chart and fits its open axes.
 func (c Chart) settle(s State) Chart {
 	if !s.band {
@@ -217,8 +226,11 @@ func (c *Chart) eachHeight(include func(float64)) {
 				include(series.Upper(x))
 			}
 		}
-		if n := len(series.X); n > 0 && series.X[n-1] <= c.X.Max {
-			include(series.At(series.X[n-1]))
+		// The highest step is often a short one at the end, or the last before an infinite one.
+		for _, x := range series.X[max(0, len(series.X)-samples):] {
+			if x >= c.X.Min && x <= c.X.Max {
+				include(series.At(x))
+			}
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -137,6 +138,20 @@ func (p *Page) Arguments(s State) []string {
 		}
 	}
 	return append(args, "-i")
+}
+
+var shellSafe = regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
+
+// CommandLine quotes arguments for a POSIX shell.
+func CommandLine(arguments []string) string {
+	words := []string{"riskset"}
+	for _, word := range arguments {
+		if !shellSafe.MatchString(word) {
+			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+		words = append(words, word)
+	}
+	return strings.Join(words, " ")
 }
 
 // A problem is an error that is shown as a page of its own, with the ways forward.

@@ -217,7 +217,8 @@ func (c *comparison) runTests() {
 }
 
 func handTerm(t *stats.RankTest, g int) float64 {
-	return when(t.Expected[g] > 0, math.Pow(t.Observed[g]-t.Expected[g], 2)/t.Expected[g], 0)
+	gap := t.Observed[g] - t.Expected[g]
+	return when(t.Expected[g] > 0, gap*gap/t.Expected[g], 0)
 }
 
 // sumOf writes out a sum of up to four terms.

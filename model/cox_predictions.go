@@ -68,7 +68,7 @@ func (c *coxAnalysis) predictions(patterns []pattern, pick func(strata []int) []
 // readingTimes are those asked for, or else round times that stop short of the thin tail.
 func (c *coxAnalysis) readingTimes() []float64 {
 	times := c.d.sample.Time
-	return survey{job: c.job}.readingTimes(times[len(times)*9/10])
+	return c.timesToRead(c.d.words, times[len(times)*9/10])
 }
 
 func (c *coxAnalysis) predictionTable(all []prediction) *Table {
@@ -139,6 +139,6 @@ func (c *coxAnalysis) predictionStep(p prediction, base *cox.Curve, t float64) S
 		}
 	}
 	step.add(result("HR = exp(β′x) = %s, so S = S₀^HR%s = %s", ratioText(logRatio), power, prob(s.Value)),
-		survey{job: c.job}.intervalLine(s), aside("< and > move this pattern; s sets others, and the column that moves."))
+		c.intervalLine(s), aside("< and > move this pattern; s sets others, and the column that moves."))
 	return step
 }

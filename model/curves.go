@@ -183,8 +183,8 @@ func (k *kaplanMeier) addNotes(r *Report) {
 		}
 		c := k.curves[g]
 		if gap := c.FirstGap(); gap >= 0 {
-			r.note("empty_risk_set", fmt.Sprintf("Nobody%s is at risk just after %s, though others enter later; the curve from there on rests on nothing. Condition on a later time with --after.",
-				k.d.inGroup(g), words.time(c.Time[gap])))
+			r.note("empty_risk_set", fmt.Sprintf("The risk set%s is empty just after %s, though others enter later, so the curve from there on is unreliable. Condition on a later time with --after.",
+				when(k.d.grouped(), " of "+k.d.groups[g], ""), words.time(c.Time[gap])))
 		}
 		if k.tau > c.Last() && c.Surv[len(c.Surv)-1] > 0 {
 			r.note("tau_past_follow_up", fmt.Sprintf("Follow-up%s ends at %s, so the restricted mean carries the curve on flat to %s.", k.d.inGroup(g), words.time(c.Last()), plain(k.tau)))

@@ -170,16 +170,20 @@ func (v survey) quantileWalk(find quantileFinder, picture *curvePicture, missing
 	}
 }
 
-// readingTimes are the times asked for, or else round times across follow-up.
-func (v survey) readingTimes(last float64) []float64 {
-	if len(v.times) > 0 {
-		return v.times
+func (v survey) readingTimes(last float64) []float64 { return v.timesToRead(v.d.words, last) }
+
+// timesToRead are the times asked for, or else round times across follow-up.
+func (s State) timesToRead(words vocabulary, last float64) []float64 {
+	if len(s.times) > 0 {
+		return s.times
 	}
 	if last == 0 {
 		return []float64{0}
 	}
 	var times []float64
-	for i, step := 1.0, roundUp(last/8); i*step <= last; i++ {
+	start := when(words.start < last, words.start, 0)
+	step := roundUp((last - start) / 8)
+	for i := math.Floor(start/step) + 1; i*step <= last && len(times) < 10; i++ {
 		times = append(times, tidy(i*step))
 	}
 	return times
@@ -226,11 +230,11 @@ func (k *kaplanMeier) atWalk() (walk, error) {
 	}, nil
 }
 
-func (v survey) intervalLine(s stats.Estimate) Line {
-	if math.IsNaN(s.Lower) {
+func (s State) intervalLine(e stats.Estimate) Line {
+	if math.IsNaN(e.Lower) {
 		return say("At 0 there is no error or interval.").optional()
 	}
-	return working("%s: %s to %s", v.intervalTitle(), prob(s.Lower), prob(s.Upper)).optional()
+	return working("%s: %s to %s", s.intervalTitle(), prob(e.Lower), prob(e.Upper)).optional()
 }
 
 func (v survey) lastTime() float64 {

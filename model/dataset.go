@@ -102,6 +102,10 @@ func (d *dataset) prepare() (err error) {
 	}
 	d.sample.Groups, d.sample.Causes = len(d.groups), max(1, len(c.Cause.Levels))
 	d.totals, d.shape, d.words = d.sample.Totals(), shapeOf(c), newVocabulary(d.builtin, c.Unit)
+	// Where all enter late, as on the scale of age, a chart from 0 would be mostly empty.
+	if s := d.sample; s.Entry != nil && slices.Min(s.Entry) > s.Time[s.Len()-1]/4 {
+		d.words.start = slices.Min(s.Entry)
+	}
 	return nil
 }
 
@@ -225,6 +229,9 @@ func (d *dataset) size(totals stats.Totals) string {
 
 // census is the start of a headline, as in "10 subjects, 6 relapses, 4 censored".
 func (d *dataset) census(totals stats.Totals) string {
+	if d.shape == leftCensored || d.shape == intervalCensored {
+		return fmt.Sprintf("%s, %s exact or bounded, %s right-censored", d.size(totals), count(totals.Events), count(totals.Subjects-totals.Events))
+	}
 	return fmt.Sprintf("%s, %s, %s censored", d.size(totals), d.words.events(totals.Events), count(totals.Subjects-totals.Events))
 }
 
@@ -255,7 +262,11 @@ func (r *Report) describe(d *dataset) {
 }
 
 // A vocabulary is the data's own words for their event and their unit.
-type vocabulary struct{ noun, nouns, verb, verbs, unit string }
+type vocabulary struct {
+	noun, nouns, verb, verbs, unit string
+	// start is where time axes begin.
+	start float64
+}
 
 func newVocabulary(b datasets.Builtin, unit string) vocabulary {
 	return vocabulary{
@@ -283,7 +294,7 @@ func (v vocabulary) per() string {
 	return "per " + cmp.Or(strings.TrimSuffix(v.unit, "s"), "unit of time")
 }
 
-// timeAxis runs from 0 to the end of follow-up, and can be zoomed.
+// timeAxis runs to the end of follow-up, and can be zoomed.
 func (v vocabulary) timeAxis(last float64) Axis {
-	return Axis{Label: cmp.Or(v.unit, "time"), Max: cmp.Or(last, 1), zooms: true}
+	return Axis{Label: cmp.Or(v.unit, "time"), Min: when(v.start < last, v.start, 0), Max: cmp.Or(last, 1), zooms: true}
 }

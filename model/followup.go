@@ -172,7 +172,7 @@ func (d *dataset) followUpChart(k clock, cursor int) Chart {
 	slices.SortStableFunc(lines, func(a, b Series) int { return int(a.Segments[0].End) - int(b.Segments[0].End) })
 	if cursor >= 0 && k.shared && d.cohort.Right == nil {
 		t := d.cohort.Time[cursor]
-		chart.Series = []Series{{Shape: Segments, Colour: Neutral, Faint: true, Segments: []Segment{{From: Point{t, 0}, To: Point{t, float64(len(chart.Y.Names) - 1)}}}}}
+		chart.Series = []Series{{Shape: Segments, Colour: Neutral, Faint: true, OfCursor: true, Segments: []Segment{{From: Point{t, 0}, To: Point{t, float64(len(chart.Y.Names) - 1)}}}}}
 	}
 	chart.Series = append(chart.Series, lines...)
 	return chart

@@ -105,7 +105,7 @@ func buildLab(j *job, r *Report) error {
 	r.tab("plan", "Plan", j.planWalk)
 	switch j.tab {
 	case "shapes":
-		r.headline = func() []string { return []string{"five shapes of hazard", "Enter takes one to the bench"} }
+		r.headline = func() []string { return []string{"five shapes of hazard"} }
 	case "plan":
 		r.headline = j.planHeadline
 	}
@@ -246,7 +246,7 @@ func (l *lab) summaryTable() *Table {
 }
 
 // readingTimes are those asked for, or round ones along the axis.
-func (l *lab) readingTimes() []float64 { return survey{job: l.job}.readingTimes(l.span() * 0.9) }
+func (l *lab) readingTimes() []float64 { return l.timesToRead(vocabulary{}, l.span() * 0.9) }
 
 func (l *lab) functionTable() *Table {
 	times := l.readingTimes()

@@ -173,7 +173,7 @@ func (l *lab) shapeWalk() (walk, error) {
 			return Step{Title: presets[row].name + " hazard", Lines: []Line{
 				say("%s", presets[row].example),
 				say("The survival curves (v) differ far less than the hazards do.").optional(),
-				aside("Enter takes it to the bench."),
+				aside("Enter opens it, so that you can move its parameters."),
 			}}
 		},
 		choose: func(row int) Action {

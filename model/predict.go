@@ -80,7 +80,7 @@ func (p *Page) Quiz(s State) Quiz {
 	quiz := Quiz{Verdict: score.verdict, Correct: score.correct, Score: fmt.Sprintf("%d of %d right", score.right, score.asked)}
 	if row := p.nextToPredict(s); row >= 0 {
 		table := p.walk.table
-		quiz.Question = fmt.Sprintf("%s at %s %s", p.predicted().Head, table.Columns[0].Head, strings.TrimSpace(table.Formatter(0)(row)))
+		quiz.Question = fmt.Sprintf("%s (%s %s)", p.predicted().Head, table.Columns[0].Head, strings.TrimSpace(table.Formatter(0)(row)))
 		if p.walk.ask != nil {
 			quiz.Hint = p.walk.ask(row)
 		}

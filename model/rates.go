@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/riskset/riskset/model/internal/formula"
 	"github.com/riskset/riskset/stats"
 	"github.com/riskset/riskset/stats/rates"
 )
@@ -54,7 +55,28 @@ type personTime struct {
 	ends []float64
 }
 
+// withoutBandTerm accepts the term band, which --breaks adds by itself, unless the data have a column of that name.
+func (j *job) withoutBandTerm() (*job, error) {
+	const band = "band"
+	frame, err := j.frame()
+	terms := j.formula(noTerms)
+	if err != nil || !slices.Contains(terms.Columns(), band) || containsName(frame.Names(), band) {
+		return j, err
+	}
+	terms = terms.Without(formula.Term{formula.Plain(band)}).Without(formula.Term{formula.Factor(band)})
+	if j.rates.breaks == nil || slices.Contains(terms.Columns(), band) {
+		return nil, errors.New("band comes from --breaks, and only as a term of its own; to see an effect in later follow-up alone, use --after")
+	}
+	without := *j
+	without.terms.typed = cmp.Or(terms.String(), "1")
+	return &without, nil
+}
+
 func buildRates(j *job, r *Report) error {
+	j, err := j.withoutBandTerm()
+	if err != nil {
+		return err
+	}
 	g, err := j.regression(carriedTerms, nil)
 	if err != nil {
 		return err

@@ -96,7 +96,7 @@ func (s *rScript) commandComment(more ...string) string {
 	state.showTab("")
 	state.view, state.part, state.band = viewpoint{}, "", false
 	arguments := (&Page{command: s.suitedCommand()}).Arguments(state)
-	return rtext.Command(slices.Concat([]string{"riskset"}, arguments[:len(arguments)-1], more))
+	return rtext.Command(CommandLine(slices.Concat(arguments[:len(arguments)-1], more)))
 }
 
 // rScriptOn starts a script on a dataset. It also reads any extra columns, in which blanks are allowed.

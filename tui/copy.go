@@ -3,27 +3,13 @@ package tui
 import (
 	"context"
 	"io"
-	"regexp"
 	"strings"
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/riskset/riskset/model"
 	"github.com/riskset/riskset/tui/internal/canvas"
 )
-
-var shellSafe = regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
-
-// commandLine quotes arguments for a POSIX shell.
-func commandLine(arguments []string) string {
-	words := []string{"riskset"}
-	for _, word := range arguments {
-		if !shellSafe.MatchString(word) {
-			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-		words = append(words, word)
-	}
-	return strings.Join(words, " ")
-}
 
 // copyText puts text on the clipboard by OSC 52, which travels over SSH like any other output.
 func (e *explorer) copyText(text string) {
@@ -33,7 +19,7 @@ func (e *explorer) copyText(text string) {
 }
 
 func (e *explorer) showCommand() {
-	command := commandLine(e.page.Arguments(e.state))
+	command := model.CommandLine(e.page.Arguments(e.state))
 	e.copyText(command)
 	e.showText("Copied: the command that reopens this view", command, pagerKey{hint{"r", "R code"}, (*explorer).showRCode})
 }

@@ -36,7 +36,7 @@ func (e *explorer) export() {
 	if charts := page.Charts(state); len(charts) > 0 {
 		for _, format := range picture.Formats {
 			offer("The chart as "+strings.ToUpper(format), charts[0].Name, format, func(_ context.Context, w io.Writer) error {
-				return picture.Write(w, format, charts[0], page.Headline)
+				return picture.Write(w, format, charts[0].Still(), page.Headline)
 			})
 		}
 	}

@@ -67,14 +67,14 @@ var keyTable []keyGroup
 func init() {
 	const pageRows = 10
 	keyTable = []keyGroup{
-		{section: "Lessons", label: "n N", help: "next or previous page of a lesson", short: "n/N", bindings: []binding{
+		{section: "Lessons", label: "n N", help: "next or previous page", short: "n/N", bindings: []binding{
 			key("Next page of the lesson", (*explorer).readOn, "n"), key("Previous page of the lesson", acting(model.TurnPage(-1)), "N"),
 		}, footer: func(e *explorer, _ model.Offers) string { return only(e.page.Lesson != nil, "page") }},
-		{section: "Lessons", label: "a", help: "answer the lesson's question", bindings: []binding{key("Answer the lesson's question", opening(model.QuestionMenu), "a")},
+		{section: "Lessons", label: "a", help: "answer the question", bindings: []binding{key("Answer the lesson's question", opening(model.QuestionMenu), "a")},
 			footer: func(e *explorer, _ model.Offers) string {
 				return only(e.page.Lesson != nil && e.page.Lesson.Open, "answer")
 			}},
-		{section: "Lessons", label: "L", help: "back to the page's own view, or leave the lesson", bindings: []binding{key("Return to the lesson's view, or leave it", opening(model.LessonMenu), "L")},
+		{section: "Lessons", label: "L", help: "back to it, or leave", bindings: []binding{key("Return to the lesson's view, or leave it", opening(model.LessonMenu), "L")},
 			footer: func(e *explorer, _ model.Offers) string { return only(e.page.Lesson != nil, "back/leave") }},
 
 		{section: "Step", label: "j k ↓ ↑", help: "next or previous step", short: "j/k", bindings: []binding{
@@ -83,26 +83,24 @@ func init() {
 		{section: "Step", label: "g G Home End", help: "first or last step", bindings: []binding{
 			key("First step", acting(model.Move(-math.MaxInt32)), "g", "home"), key("Last step", acting(model.Move(math.MaxInt32)), "G", "end"),
 		}},
-		{section: "Step", label: "PgDn PgUp", help: "ten steps at a time", bindings: []binding{
+		{section: "Step", label: "PgDn PgUp J K", help: "ten steps, or a leap", bindings: []binding{
 			key("Ten steps on", acting(model.Move(pageRows)), "pgdown"), key("Ten steps back", acting(model.Move(-pageRows)), "pgup"),
+			key("Leap a twentieth of the table on", func(e *explorer) { e.act(model.Move(1 + e.page.Rows()/20)) }, "J"),
+			key("Leap a twentieth of the table back", func(e *explorer) { e.act(model.Move(-1 - e.page.Rows()/20)) }, "K"),
 		}},
-		{section: "Step", label: "J K", help: "a twentieth of the table at a time", bindings: []binding{
-			key("Leap on", func(e *explorer) { e.act(model.Move(1 + e.page.Rows()/20)) }, "J"),
-			key("Leap back", func(e *explorer) { e.act(model.Move(-1 - e.page.Rows()/20)) }, "K"),
-		}},
-		{section: "Step", label: "Enter", help: "read the whole step, or choose the row", short: "enter", bindings: []binding{key("Read the whole step", (*explorer).enter, "enter")},
+		{section: "Step", label: "Enter", help: "whole step; open a row", short: "enter", bindings: []binding{key("Read the whole step, or open the row", (*explorer).enter, "enter")},
 			footer: func(e *explorer, _ model.Offers) string {
 				return only(len(e.page.Choices) > 0, "choose") + only(e.page.Choice(e.state) != nil, "open")
 			}},
 
-		{section: "Look", label: "Tab Shift+Tab", help: "the screen's next or previous table", short: "tab", bindings: []binding{
+		{section: "Look", label: "Tab Shift+Tab", help: "next or previous table", short: "tab", bindings: []binding{
 			key("Next table", acting(model.NextTab(1)), "tab"), key("Previous table", acting(model.NextTab(-1)), "shift+tab"),
 		}, footer: func(e *explorer, _ model.Offers) string { return only(len(e.page.Tabs) > 1, "table") }},
-		{section: "Look", label: "v V", help: "next or previous chart: survival, hazard and so on", short: "v", bindings: []binding{
+		{section: "Look", label: "v V", help: "next or previous chart", short: "v", bindings: []binding{
 			key("Next chart", acting(model.NextChart(1)), "v"), key("Previous chart", acting(model.NextChart(-1)), "V"),
 		}, footer: func(_ *explorer, o model.Offers) string { return only(o.Charts, "view") }},
-		{section: "Analyse", label: "< > , .", help: "slide the page's value: smoothing, a width, a hazard ratio", short: "</>", bindings: []binding{
-			key("Slide the value down", acting(model.Turn(-1)), "<", ","), key("Slide the value up", acting(model.Turn(1)), ">", "."),
+		{section: "Analyse", label: "< > , .", help: "slide a width or ratio", short: "</>", bindings: []binding{
+			key("Slide the smoothing, width, ratio or parameter down", acting(model.Turn(-1)), "<", ","), key("Slide the smoothing, width, ratio or parameter up", acting(model.Turn(1)), ">", "."),
 		}, footer: func(e *explorer, _ model.Offers) string { return e.page.Knob() }},
 		{section: "Analyse", label: "m", help: "the model's terms", bindings: []binding{key("Choose the model's terms", opening(model.TermsMenu), "m")},
 			footer: func(_ *explorer, o model.Offers) string { return only(o.Terms, "model") }},
@@ -110,7 +108,7 @@ func init() {
 			footer: func(_ *explorer, o model.Offers) string { return only(o.Groups, "groups") }},
 		{section: "Analyse", label: "d", help: "fit distributions", bindings: []binding{key("Toggle distributions", opening(model.DistributionsMenu), "d")},
 			footer: func(_ *explorer, o model.Offers) string { return only(o.Distributions, "dists") }},
-		{section: "Data", label: "r", help: "roles: what the columns mean", bindings: []binding{key("Change the columns' roles", opening(model.RolesMenu), "r")},
+		{section: "Analyse", label: "r", help: "roles of the columns", bindings: []binding{key("Change the columns' roles", opening(model.RolesMenu), "r")},
 			footer: func(e *explorer, _ model.Offers) string { return only(e.page.Screen == 0, "roles") }},
 		{section: "Look", label: "c", help: "confidence band", bindings: []binding{key("Toggle the confidence band", acting(model.ToggleBand), "c")},
 			footer: func(e *explorer, _ model.Offers) string { return only(e.page.HasBand(e.state), "band") }},
@@ -118,51 +116,50 @@ func init() {
 			footer: func(e *explorer, _ model.Offers) string {
 				return only(e.playing != 0, "pause") + only(e.playing == 0 && e.page.Rows() > 1 && e.page.Choice(e.state) == nil, "play")
 			}},
-		{section: "Look", label: "[ ]", help: "whose table: the previous or next group, cause, fit or coefficient", short: "[/]", bindings: []binding{
-			key("Previous group's table", acting(model.NextPart(-1)), "["), key("Next group's table", acting(model.NextPart(1)), "]"),
+		{section: "Look", label: "[ ]", help: "which group's table", short: "[/]", bindings: []binding{
+			key("Table of the previous group, cause, fit or coefficient", acting(model.NextPart(-1)), "["), key("Table of the next group, cause, fit or coefficient", acting(model.NextPart(1)), "]"),
 		}, footer: func(_ *explorer, o model.Offers) string { return only(o.Parts, "switch") }},
 		{section: "Analyse", label: "s", help: "this screen's settings", bindings: []binding{key("Settings", opening(model.SettingsMenu), "s")},
 			footer: func(_ *explorer, o model.Offers) string { return only(o.Settings, "settings") }},
 		{section: "Analyse", label: "b", help: "group by a column", bindings: []binding{key("Group by a column", opening(model.GroupByMenu), "b")},
 			footer: func(_ *explorer, o model.Offers) string { return only(o.Data, "by") }},
-		{section: "Step", label: "p", help: "predict each next step before it is shown", bindings: []binding{key("Predict the next step", acting(model.TogglePredict), "p")},
+		{section: "Step", label: "p", help: "predict the next step", bindings: []binding{key("Predict the next step", acting(model.TogglePredict), "p")},
 			footer: func(_ *explorer, o model.Offers) string { return only(o.Predict, "predict") }},
-		{section: "Data", label: "w", help: "what if: change a subject, or type some data", bindings: []binding{key("What if", opening(model.WhatIfMenu), "w")},
+		{section: "Analyse", label: "w", help: "what if: edit a subject", bindings: []binding{key("What if: change a subject, or type some data", opening(model.WhatIfMenu), "w")},
 			footer: func(_ *explorer, o model.Offers) string { return only(o.WhatIf, "what-if") }},
-		{section: "Data", label: "o", help: "open a file or a built-in dataset", bindings: []binding{key("Open data", opening(model.OpenMenu), "o")},
+		{section: "Analyse", label: "o", help: "open other data", bindings: []binding{key("Open data", opening(model.OpenMenu), "o")},
 			footer: func(*explorer, model.Offers) string { return "open" }},
-		{section: "Data", label: "/", help: "filter rows", bindings: []binding{key("Filter rows", func(e *explorer) { e.ask(model.FilterPrompt(e.state)) }, "/")},
+		{section: "Analyse", label: "/", help: "filter rows", bindings: []binding{key("Filter rows", func(e *explorer) { e.ask(model.FilterPrompt(e.state)) }, "/")},
 			footer: func(_ *explorer, o model.Offers) string { return only(o.Data, "filter") }},
-		{section: "Data", label: "i", help: "notes: what was read, dropped or doubtful", bindings: []binding{key("Read the notes", (*explorer).showNotes, "i")}},
+		{section: "Analyse", label: "i", help: "notes on the data", bindings: []binding{key("Read the notes: what was taken, dropped or doubtful", (*explorer).showNotes, "i")}},
 
 		{section: "Look", label: "1-9", help: "screen", bindings: screenBindings()},
-		{section: "Look", label: "h l ← →", help: "scroll columns; in the Lab, move a parameter", bindings: []binding{
-			key("Scroll left", acting(model.Scroll(-1)), "h", "left"), key("Scroll right", acting(model.Scroll(1)), "l", "right"),
+		{section: "Look", label: "h l ← →", help: "scroll; in the Lab, move", bindings: []binding{
+			key("Scroll left; in the Lab, lower a parameter", acting(model.Scroll(-1)), "h", "left"), key("Scroll right; in the Lab, raise a parameter", acting(model.Scroll(1)), "l", "right"),
 		}},
-		{section: "Look", label: "+ = -", help: "zoom time in or out, about the cursor", bindings: []binding{
+		{section: "Look", label: "+ = -", help: "zoom time in or out", bindings: []binding{
 			key("Zoom in", acting(model.Zoom(1)), "+", "="), key("Zoom out", acting(model.Zoom(-1)), "-"),
 		}},
 		{section: "Look", label: "z", help: "chart at full size", bindings: []binding{key("Toggle the full-size chart", acting(model.ToggleFullSize), "z")}},
 
-		{section: "Anywhere", label: "e", help: "export the chart, the table or the walk-through", bindings: []binding{key("Export", (*explorer).export, "e")},
-			footer: func(e *explorer, _ model.Offers) string { return only(e.page.Table() != nil, "export") }},
-		{section: "Anywhere", label: "y", help: "copy the command for this view, or R code", bindings: []binding{key("Copy the command or R code", (*explorer).showCommand, "y")}},
+		{section: "Anywhere", label: "e y", help: "export; copy the command", short: "e", bindings: []binding{
+			key("Export the chart, the table or the walk-through", (*explorer).export, "e"), key("Copy the command for this view, or R code", (*explorer).showCommand, "y"),
+		}, footer: func(e *explorer, _ model.Offers) string { return only(e.page.Table() != nil, "export") }},
 		{section: "Anywhere", label: "u U Ctrl+R", help: "undo or redo", bindings: []binding{
 			key("Undo", func(e *explorer) { e.travel((*model.History).Undo) }, "u"), key("Redo", func(e *explorer) { e.travel((*model.History).Redo) }, "U", "ctrl+r"),
 		}},
-		{section: "Anywhere", label: ":", help: "command palette: find anything by name", bindings: []binding{
+		{section: "Anywhere", label: ":", help: "find anything by name", bindings: []binding{
 			key("Command palette", (*explorer).openPalette, ":"), key("Toggle the mouse wheel", (*explorer).toggleMouse),
 			key("Toggle ASCII drawing", func(e *explorer) { e.face.ASCII = !e.face.ASCII }),
 		}},
-		{section: "Anywhere", label: "D", help: "glossary of terms and columns", bindings: []binding{key("Glossary", opening(model.GlossaryMenu), "D")}},
-		{section: "Anywhere", label: "?", help: "help", bindings: []binding{key("Help", (*explorer).showHelp, "?")}},
-		{section: "Anywhere", label: "Esc", help: "close a list, or cancel slow work", bindings: []binding{key("", (*explorer).escape, "esc")}},
+		{section: "Anywhere", label: "? D", help: "this help; the glossary", bindings: []binding{key("Help", (*explorer).showHelp, "?"), key("Glossary", opening(model.GlossaryMenu), "D")}},
+		{section: "Anywhere", label: "Esc", help: "close, or cancel", bindings: []binding{key("Close a list, or cancel slow work", (*explorer).escape, "esc")}},
 		{section: "Anywhere", label: "Ctrl+Z", help: "suspend; fg resumes", bindings: []binding{key("Suspend", func(e *explorer) { e.do(tea.Suspend) }, "ctrl+z")}},
 		{section: "Anywhere", label: "q Ctrl+C", help: "quit", bindings: []binding{key("Quit", (*explorer).quit, "q", "ctrl+c").now()}},
 	}
 }
 
-var sections = []string{"Step", "Look", "Analyse", "Data", "Lessons", "Anywhere"}
+var sections = []string{"Step", "Look", "Lessons", "Analyse", "Anywhere"}
 
 func boundTo(msg tea.KeyMsg) *binding {
 	for _, group := range keyTable {
@@ -206,13 +203,4 @@ func (e *explorer) enter() {
 	default:
 		e.showStep()
 	}
-}
-
-// readOn shows the rest of a lesson's page if some is out of sight, and then turns the page.
-func (e *explorer) readOn() {
-	if e.page.Lesson != nil && e.lessonHidden > 0 {
-		e.lessonTop, e.lessonHidden = e.lessonTop+min(e.lessonHidden, max(1, e.height-8)), 0
-		return
-	}
-	e.act(model.TurnPage(1))
 }

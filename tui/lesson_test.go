@@ -120,11 +120,11 @@ func TestAKnownMistakeIsNamedAndTheAnswerCanBeShown(t *testing.T) {
 func TestALearnerLeavesThePathAndComesBack(t *testing.T) {
 	u := learn(t, "4", "page=8")
 	own, text := u.View(), u.page.Lesson.Paragraphs
-	if got := commandLine(u.page.Arguments(u.state)); got != "riskset learn 4 --page 8 -i" {
+	if got := model.CommandLine(u.page.Arguments(u.state)); got != "riskset learn 4 --page 8 -i" {
 		t.Errorf("on the path, y gives %s", got)
 	}
 	u.keys("w Enter").sees("(edited)", "page 8 of")
-	if got := commandLine(u.page.Arguments(u.state)); got != "riskset km tumour --edit flip:10 --step 9 -i" {
+	if got := model.CommandLine(u.page.Arguments(u.state)); got != "riskset km tumour --edit flip:10 --step 9 -i" {
 		t.Errorf("off the path, y gives %s", got)
 	}
 	if u.keys("o veteran Enter 6"); !slices.Equal(u.page.Lesson.Paragraphs, text) {

@@ -78,8 +78,8 @@ func (l *list) search() {
 func (l *list) press(e *explorer, key tea.KeyMsg) {
 	name := key.String()
 	if l.menu.Search && (key.Type == tea.KeyRunes || key.Type == tea.KeySpace) {
-		// Until a search is begun, j, k and q do what they do everywhere else, unless a label starts so.
-		if l.query.text() != "" || !strings.Contains("jkq", name) || l.startsWith(name) {
+		// Until a search is begun, these keys do what they do everywhere else, unless a label starts so.
+		if l.query.text() != "" || !strings.Contains("jkq"+only(l.menu.Browse, "123456789"), name) || l.startsWith(name) {
 			name = ""
 		}
 	}
@@ -103,13 +103,13 @@ func (l *list) press(e *explorer, key tea.KeyMsg) {
 	case " ", "enter":
 		l.choose(e, name == "enter")
 	default:
-		if l.menu.Search {
+		if name >= "1" && name <= "9" && len(name) == 1 {
+			e.overlays = nil
+			e.press(key)
+		} else if l.menu.Search {
 			l.query.press(key)
 			l.search()
 			l.cursor = 0
-		} else if name >= "1" && name <= "9" && len(name) == 1 {
-			e.overlays = nil
-			e.press(key)
 		}
 	}
 }
@@ -251,7 +251,7 @@ func (e *explorer) openPalette() {
 	for _, section := range sections {
 		for _, group := range keyTable {
 			for _, b := range group.bindings {
-				if group.section == section && b.name != "" {
+				if group.section == section {
 					l.add(model.Item{Label: b.name, Value: keyLabel(b)}, b.run)
 				}
 			}

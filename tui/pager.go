@@ -2,13 +2,10 @@ package tui
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/riskset/riskset/model"
 	"github.com/riskset/riskset/tui/internal/canvas"
 	"github.com/riskset/riskset/tui/internal/output"
 )
@@ -32,6 +29,8 @@ type pagerKey struct {
 type styledLine struct {
 	lead, text string
 	style      canvas.Style
+	// beside is drawn in the right half.
+	beside *styledLine
 }
 
 func wrapped(face canvas.Face, text string, width int, style canvas.Style) []styledLine {
@@ -45,6 +44,9 @@ func wrapped(face canvas.Face, text string, width int, style canvas.Style) []sty
 func drawLines(c canvas.Canvas, lines []styledLine) {
 	for y, line := range lines[:min(len(lines), c.H)] {
 		c.Text(c.Text(0, y, line.lead, accent), y, line.text, line.style)
+		if line.beside != nil {
+			drawLines(c.Sub(c.W/2+1, y, c.W, 1), []styledLine{*line.beside})
+		}
 	}
 }
 
@@ -84,7 +86,7 @@ func (p *pager) draw(c canvas.Canvas) {
 	lines, room := p.lines(c.Face, c.W-2), c.H-1
 	p.top = max(0, min(p.top, len(lines)-room))
 	heading(c, p.title+only(p.top+room < len(lines), " · j shows more"))
-	drawLines(c.Sub(1, 1, c.W-2, room), lines[min(p.top, len(lines)):])
+	drawLines(c.Sub(1, 1, c.W-1, room), lines[min(p.top, len(lines)):])
 }
 
 func (p *pager) hints() []hint {
@@ -117,39 +119,4 @@ func (e *explorer) showNotes() {
 		}
 		return lines
 	}})
-}
-
-func (e *explorer) showHelp() {
-	e.open(&pager{title: "Keys", lines: helpLines, extra: []pagerKey{{hint{"D", "glossary"}, opening(model.GlossaryMenu)}}})
-}
-
-func helpLines(face canvas.Face, width int) (lines []styledLine) {
-	const keyColumn = 16
-	for _, section := range sections {
-		lines = append(lines, styledLine{text: section, style: bold})
-		for _, group := range keyTable {
-			if group.section != section {
-				continue
-			}
-			for i, line := range face.Wrap(group.help, width-keyColumn) {
-				lines = append(lines, styledLine{lead: face.Pad(only(i == 0, "  "+group.label), keyColumn, false), text: line})
-			}
-		}
-	}
-	return lines
-}
-
-// keysPage is docs/keys.md.
-func keysPage() string {
-	var page strings.Builder
-	page.WriteString("# Keys\n\nThis page is made from the explorer's table of bindings, by `go test ./tui -update`.\n")
-	for _, section := range sections {
-		fmt.Fprintf(&page, "\n## %s\n\n| Keys | Action |\n|---|---|\n", section)
-		for _, group := range keyTable {
-			if group.section == section {
-				fmt.Fprintf(&page, "| `%s` | %s |\n", strings.ReplaceAll(group.label, " ", "` `"), group.help)
-			}
-		}
-	}
-	return page.String()
 }

@@ -42,7 +42,7 @@ func (u *user) checkScreen(after string) {
 		fault = "a sign with no 7-bit spelling"
 	}
 	if fault != "" {
-		u.t.Fatalf("%s at %d×%d after %s\n%s\n%s", fault, u.width, u.height, after, commandLine(u.page.Arguments(u.state)), view)
+		u.t.Fatalf("%s at %d×%d after %s\n%s\n%s", fault, u.width, u.height, after, model.CommandLine(u.page.Arguments(u.state)), view)
 	}
 }
 

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/riskset/riskset/model"
 )
 
 func TestGoldenScreens(t *testing.T) {
@@ -23,6 +25,7 @@ func TestGoldenScreens(t *testing.T) {
 		{"logrank", "brain", "4 G", false, 80, 24},
 		{"lifetable", "surgery", "j j j j", false, 80, 24},
 		{"turnbull", "cosmesis", "Tab j", false, 80, 24},
+		{"help", "tumour", "?", false, 80, 24},
 		{"follow-up", "lung10", "1 Tab v j j", false, 80, 24},
 	} {
 		u := begin(t, "", screen.data).resize(screen.width, screen.height)
@@ -31,7 +34,26 @@ func TestGoldenScreens(t *testing.T) {
 	}
 }
 
-func TestThePageOfKeysIsCurrent(t *testing.T) { matchesFile(t, "../docs/keys.md", keysPage()) }
+func TestThePageOfKeysIsCurrent(t *testing.T) {
+	var page strings.Builder
+	page.WriteString("# Keys\n\nThis page is made from the explorer's table of bindings, by `go test ./tui -update`.\n")
+	page.WriteString("\nIn a list, `j` and `k` move and `Enter` chooses. In a checklist, `Space` toggles and `Enter` closes.\n")
+	for _, section := range sections {
+		fmt.Fprintf(&page, "\n## %s\n\n| Keys | Action |\n|---|---|\n", section)
+		for _, group := range keyTable {
+			for _, b := range group.bindings {
+				keys := "`" + strings.ReplaceAll(strings.Join(b.keys, "`\t`"), " ", "space") + "`"
+				if len(b.keys) == 0 {
+					keys = "in the palette"
+				}
+				if group.section == section {
+					fmt.Fprintf(&page, "| %s | %s |\n", strings.ReplaceAll(keys, "\t", " "), b.name)
+				}
+			}
+		}
+	}
+	matchesFile(t, "../docs/keys.md", page.String())
+}
 
 func TestNoKeyIsBoundTwice(t *testing.T) {
 	seen := map[string]bool{}
@@ -183,7 +205,7 @@ func TestTheCopiedCommandRestoresTheView(t *testing.T) {
 	} {
 		u := begin(t, "", story[0]).resize(100, 60).keys(story[1])
 		if got := u.reopened().resize(100, 60).View(); got != u.View() {
-			t.Errorf("%s gives\n%s\nand not\n%s", commandLine(u.page.Arguments(u.state)), got, u.View())
+			t.Errorf("%s gives\n%s\nand not\n%s", model.CommandLine(u.page.Arguments(u.state)), got, u.View())
 		}
 	}
 }

@@ -1,11 +1,8 @@
 package tui
 
 import (
-	"cmp"
-	"fmt"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/riskset/riskset/model"
 	"github.com/riskset/riskset/tui/internal/canvas"
@@ -123,8 +120,15 @@ func (e *explorer) drawBody(c canvas.Canvas) {
 		o.draw(c)
 		return
 	}
-	if e.page.Lesson != nil && o == nil && !e.state.FullSize() {
-		c = e.drawLesson(c)
+	if e.page.Lesson != nil && !e.state.FullSize() {
+		// The lesson and its figures stay in sight above a list, as a question is about them.
+		covered := o != nil
+		if covered {
+			rows := o.wants(c.Face, c.W)
+			o.draw(c.Rows(c.H-rows, rows))
+			c, o = c.Rows(0, c.H-rows), nil
+		}
+		c = e.drawLesson(c, covered)
 	}
 	charts := e.page.Charts(e.state)
 	if len(charts) > 1 && (c.W < twoChartsFrom || e.state.FullSize()) {
@@ -187,109 +191,6 @@ func (e *explorer) drawProblem(c canvas.Canvas, withChoices bool) {
 		lines = append(lines, styledLine{}, styledLine{lead: "Tab", text: " goes on from " + e.page.Tabs[e.page.Tab] + " to the next table.", style: muted})
 	}
 	drawLines(c.Sub(min(3, c.W/10), max(0, min(2, c.H-len(lines))), c.W, c.H), lines)
-}
-
-// drawLesson puts the lesson's text at the right, and returns the room that is left.
-func (e *explorer) drawLesson(c canvas.Canvas) canvas.Canvas {
-	const leastScreen = 40
-	lesson, width := e.page.Lesson, min(54, max(37, c.W*3/10))
-	if c.W-width < leastScreen {
-		width = c.W
-	}
-	pane := c.Sub(c.W-width, 0, width, c.H)
-	pane.Divide(0)
-	pane.Text(2, 0, lesson.Heading, muted)
-	lines := wrapped(c.Face, lesson.Title, width-3, accent)
-	for i, text := range lesson.Paragraphs {
-		lines = append(append(lines, make([]styledLine, min(i, 1))...), wrapped(c.Face, text, width-3, canvas.Style{})...)
-	}
-	if lesson.Question != "" {
-		lines = append(append(lines, styledLine{}), wrapped(c.Face, lesson.Question+only(lesson.Open, " (Press a.)"), width-3, bold)...)
-	}
-	if lesson.Feedback != "" {
-		ink := canvas.Warning
-		if lesson.Correct {
-			ink = canvas.Good
-		}
-		lines = append(lines, wrapped(c.Face, lesson.Feedback, width-3, canvas.Style{Ink: ink})...)
-		e.lessonTop = len(lines)
-	}
-	room := pane.H - 1
-	e.lessonTop = max(0, min(e.lessonTop, len(lines)-room))
-	if e.lessonHidden = max(0, len(lines)-e.lessonTop-room); e.lessonHidden > 0 {
-		room--
-		e.lessonHidden++
-		pane.Text(2, pane.H-1, "n reads on…", accent)
-	}
-	drawLines(pane.Sub(2, 1, width-2, room), lines[min(e.lessonTop, len(lines)):])
-	return c.Sub(0, 0, c.W-width, c.H)
-}
-
-// A hint is a key and its word in the footer.
-type hint struct{ key, word string }
-
-func (e *explorer) drawFooter(c canvas.Canvas) {
-	switch {
-	case e.work != nil:
-		c.Text(1, 0, e.progress(), canvas.Style{Ink: canvas.Accent})
-	case e.top() != nil:
-		drawHints(c, e.top().hints(), nil)
-	case e.predicting():
-		e.drawQuestion(c)
-	case e.page != nil:
-		var hints []hint
-		offers := e.page.Offers()
-		for _, group := range keyTable {
-			if group.footer != nil {
-				if word := group.footer(e, offers); word != "" {
-					hints = append(hints, hint{cmp.Or(group.short, group.label), word})
-				}
-			}
-		}
-		drawHints(c, hints, []hint{{"?", "help"}, {"q", "quit"}})
-	}
-}
-
-func (e *explorer) progress() string {
-	switch share := e.session.Progress(); {
-	case !e.work.isSlow():
-		return "Working…"
-	case share > 0 && share < 1:
-		return fmt.Sprintf("Reading… %.0f%% · Esc cancels", 100*share)
-	}
-	return fmt.Sprintf("Working… %.1f s · Esc cancels", time.Since(e.work.began).Seconds())
-}
-
-func (e *explorer) drawQuestion(c canvas.Canvas) {
-	quiz := e.page.Quiz(e.state)
-	if quiz.Question == "" {
-		drawHints(c.Sub(c.Text(1, 0, "The end: "+quiz.Score+".", accent)+1, 0, c.W, 1), []hint{{"enter", "close"}}, nil)
-		return
-	}
-	x := c.Text(1, 0, "Predict "+quiz.Question+": ", accent)
-	e.answer.draw(c.Sub(x, 0, c.W-x-len(quiz.Score)-2, 1))
-	if x+len(quiz.Score)+10 < c.W {
-		c.TextTo(c.W-1, 0, quiz.Score, muted)
-	}
-}
-
-// drawHints shows as many as leave room for the last ones.
-func drawHints(c canvas.Canvas, hints, last []hint) {
-	size := func(h hint) int { return c.Width(h.key) + 1 + c.Width(h.word) + 2 }
-	room := c.W + 1
-	for _, h := range last {
-		room -= size(h)
-	}
-	x := 1
-	draw := func(h hint) { x = c.Text(c.Text(x, 0, h.key, accent)+1, 0, h.word, muted) + 2 }
-	for _, h := range hints {
-		if x+size(h) <= room {
-			draw(h)
-		}
-	}
-	for _, h := range last {
-		draw(h)
-	}
 }
 
 // heading is a rule with a title in it.

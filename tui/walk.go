@@ -169,6 +169,8 @@ func (e *explorer) layOut(c canvas.Canvas, rows int) (columns []placedColumn, mo
 	return columns, more
 }
 
+const moreOfStep = "… (Enter)"
+
 var lineStyles = []canvas.Style{model.Prose: {}, model.Working: {}, model.Result: accent, model.Aside: muted, model.Tabular: {}}
 
 // stepLines lays a step out. Optional lines that do not fit are left out, the last first.
@@ -191,5 +193,5 @@ func stepLines(face canvas.Face, step model.Step, width, height int) []styledLin
 			blocks[i], room = append([]styledLine{{}}, blocks[i]...), room-1
 		}
 	}
-	return clipped(face, slices.Concat(blocks...), width, height, "… (Enter)")
+	return clipped(face, slices.Concat(blocks...), width, height, moreOfStep)
 }

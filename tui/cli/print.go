@@ -50,7 +50,7 @@ func (c *call) print(state model.State) error {
 		if doc.Chart == nil {
 			return usageError("--plot: this table has no chart; choose another with --tab")
 		}
-		err := output.WriteFile(c.plot, state.DataPath(), func(w io.Writer) error { return picture.Write(w, plotFormat, *doc.Chart, report.Headline()) })
+		err := output.WriteFile(c.plot, state.DataPath(), func(w io.Writer) error { return picture.Write(w, plotFormat, doc.Chart.Still(), report.Headline()) })
 		if err != nil {
 			return err
 		}

@@ -4,7 +4,6 @@ package rtext
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -97,20 +96,12 @@ func vector[T any](items []T, write func(T) string) string {
 	return "c(" + b.String() + ")"
 }
 
-// Command is a comment that holds a line for a POSIX shell. Nothing in it can end the comment.
-func Command(words []string) string {
-	safe := regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
-	line := "#  "
-	for _, word := range words {
-		if !safe.MatchString(word) {
-			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-		line += " " + word
-	}
+// Command is a comment that holds a command line. Nothing in it can end the comment.
+func Command(line string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsGraphic(r) {
 			return r
 		}
 		return '?'
-	}, line)
+	}, "#   "+line)
 }

@@ -17,7 +17,7 @@ func TestValuesAreWrittenAsRReadsThem(t *testing.T) {
 		{Numbers([]float64{0.1, 1e5, 1e-300, math.NaN(), math.Inf(1), math.Inf(-1)}), "c(0.1, 100000, 1e-300, NA, Inf, -Inf)"},
 		{Strings([]string{"a"}), `"a"`},
 		{Strings(nil), "c()"},
-		{Command([]string{"riskset", "it's\nq()\u2028"}), `#   riskset 'it'\''s?q()?'`},
+		{Command("riskset a\nq()\u2028"), `#   riskset a?q()?`},
 	} {
 		if c.got != c.want {
 			t.Errorf("got %s, want %s", c.got, c.want)

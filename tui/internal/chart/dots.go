@@ -120,7 +120,7 @@ func (p *plot) fineTicks(s model.Series) {
 		x := 2 * column
 		if y := p.sample(s, s.At, dotColumn(x), 0.25); !math.IsNaN(y) {
 			row := p.dotRow(y)
-			p.dots.line(image.Pt(x, row-1), image.Pt(x, row+1), p.style(s, column), s)
+			p.dots.line(image.Pt(x, row-1), image.Pt(x, row), p.style(s, column), s)
 		}
 	}
 }

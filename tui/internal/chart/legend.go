@@ -103,7 +103,7 @@ func swatch(face canvas.Face, s model.Series, fine bool) string {
 	switch s.Shape {
 	case model.Ticks:
 		if fine {
-			return "⠇"
+			return "⠦"
 		}
 		return "+"
 	case model.Band, model.Boxes:

@@ -37,7 +37,8 @@ func alignedScale(axis model.Axis, rows int) scale {
 	span := axis.Max - axis.Min
 	round := ticks.Steps(span / 12)
 	steps := slices.Clone(round)
-	if len(round) > 0 {
+	isProbability := axis.Min == 0 && axis.Max == 1
+	if len(round) > 0 && !isProbability {
 		steps = append(steps, 3*round[0], 4*round[0], 30*round[0], 40*round[0])
 	}
 	for i, step := range steps {
@@ -47,7 +48,7 @@ func alignedScale(axis model.Axis, rows int) scale {
 			if high-low > float64(rows-1) || high == low {
 				continue
 			}
-			if axis.Min != 0 || axis.Max != 1 { // only a probability has a natural top
+			if !isProbability { // only a probability has a natural top
 				high = low + float64(rows-1)
 			}
 			marks := ticks.Every(step, low*unit, high*unit)

@@ -73,7 +73,7 @@ func StepHeading(step model.Step, row, rows int) string {
 }
 
 func drawChart(picture model.Chart, options Options) string {
-	picture.Cursor = nil
+	picture = picture.Still()
 	height := chart.Wants(options.Face, picture, options.Width) + 4 + max(0, len(picture.AtRisk)-3)*3/2
 	if len(picture.AtRisk) > 3 {
 		height += 2
