@@ -14,8 +14,8 @@ type lifeCounts struct{ start, deaths, withdrawn, entering []float64 }
 // readCounts turns each interval of a life table into a weighted row of deaths and one of withdrawals.
 func (s *selection) readCounts() error {
 	r, c := s.roles, &s.cohort
-	if r.After != 0 {
-		return errAfterIntervals
+	if err := r.needsExactTimes(); err != nil {
+		return err
 	}
 	if r.Untimed {
 		return s.frame.errorf("these are counts by interval, not matched sets; use riskset lifetable")

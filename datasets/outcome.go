@@ -227,7 +227,16 @@ func (s *selection) readWeights() error {
 	return nil
 }
 
-var errAfterIntervals = errors.New("--after needs to know who was still followed at that time, which intervals and grouped counts do not tell; leave it out")
+// needsExactTimes is the error for a role that intervals and grouped counts cannot serve, if one is set.
+func (r Roles) needsExactTimes() error {
+	flag := "--after"
+	if r.Until != 0 {
+		flag = "--until"
+	} else if r.After == 0 {
+		return nil
+	}
+	return errors.New(flag + " needs to know who was still followed at that time, which intervals and grouped counts do not tell; leave it out")
+}
 
 func (s *selection) applyAfter() error {
 	after, c := s.roles.After, &s.cohort
@@ -235,7 +244,7 @@ func (s *selection) applyAfter() error {
 		return nil
 	}
 	if c.Right != nil {
-		return errAfterIntervals
+		return s.roles.needsExactTimes()
 	}
 	entry, reason := slices.Repeat([]float64{after}, len(c.Time)), "not followed past "+formatNumber(after)
 	for row, exit := range c.Time {
@@ -246,6 +255,28 @@ func (s *selection) applyAfter() error {
 		}
 	}
 	c.Entry = entry
+	return nil
+}
+
+// applyUntil ends follow-up at a time. An event at that very time still counts.
+func (s *selection) applyUntil() error {
+	until, c := s.roles.Until, &s.cohort
+	if until == 0 {
+		return nil
+	}
+	if c.Right != nil {
+		return s.roles.needsExactTimes()
+	}
+	s.take("censored at", formatNumber(until))
+	reason := "entering at or after " + formatNumber(until)
+	c.Time = slices.Clone(c.Time)
+	for row, exit := range c.Time {
+		if c.Entry != nil && c.Entry[row] >= until {
+			s.drop(row, reason)
+		} else if exit > until {
+			c.Time[row], c.Event[row] = until, false
+		}
+	}
 	return nil
 }
 

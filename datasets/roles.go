@@ -21,6 +21,8 @@ type Roles struct {
 	SinceEntry bool
 	// After keeps those still followed past this time, who then enter at it. 0 is off.
 	After float64
+	// Until censors at this time all who are followed beyond it. 0 is off.
+	Until float64
 	// Calendar names the day on which each follow-up began. It only places lines in a chart.
 	Calendar string
 

@@ -41,7 +41,7 @@ func (f *Frame) Select(ctx context.Context, roles Roles) (*Cohort, error) {
 	if err := s.load(ctx); err != nil {
 		return nil, err
 	}
-	steps := []func() error{s.applyFilter, s.readOutcome, s.readEntry, s.readWeights, s.readCalendar, s.dropIncomplete, s.applyAfter, s.compact, s.trimCauses, s.readGroups}
+	steps := []func() error{s.applyFilter, s.readOutcome, s.readEntry, s.readWeights, s.readCalendar, s.dropIncomplete, s.applyAfter, s.applyUntil, s.compact, s.trimCauses, s.readGroups}
 	if s.roles.hasCounts() {
 		steps = []func() error{s.applyFilter, s.readCounts, s.readGroups}
 	}
@@ -233,7 +233,7 @@ func (s *selection) nothingLeft() error {
 		}
 	}
 	if hint == "" {
-		hint = "; check the columns and any --where or --after"
+		hint = "; check the columns and any --where, --after or --until"
 	}
 	return s.frame.errorf("no rows are left (%s)%s", s.reasons(), hint)
 }

@@ -60,6 +60,8 @@ func (r Roles) conflict() error {
 		{r.hasCounts() && (r.hasStatus() || r.LeftCensored || r.Weights != "" || r.Entry != "" && !isNone(r.Entry)), "grouped counts take no status, --entry or --weights"},
 		{r.Competing && (r.hasInterval() || r.hasCounts() || r.LeftCensored), "competing risks need a time and a status column for each subject"},
 		{!(r.After >= 0) || math.IsInf(r.After, 0), "--after must be a time of 0 or more"},
+		{!(r.Until >= 0) || math.IsInf(r.Until, 0), "--until must be a time above 0"},
+		{r.Until > 0 && r.Until <= r.After, "--until must be later than --after, or no follow-up is left"},
 	} {
 		if c.found {
 			return errors.New(c.text)

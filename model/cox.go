@@ -98,7 +98,7 @@ func buildCox(j *job, r *Report) error {
 
 func buildMatched(j *job, r *Report) error {
 	g, err := j.regression(carriedTerms, func(roles *datasets.Roles) {
-		roles.Untimed, roles.Time, roles.Entry, roles.SinceEntry, roles.After, roles.Cluster = true, nil, "", false, 0, ""
+		roles.Untimed, roles.Time, roles.Entry, roles.SinceEntry, roles.After, roles.Until, roles.Cluster = true, nil, "", false, 0, 0, ""
 	})
 	if err != nil {
 		return err

@@ -187,7 +187,7 @@ func (d *dataset) curves() []*stats.Curve {
 // visible lists the codes of the groups that are not hidden.
 func (d *dataset) visible(s State) ([]int, error) {
 	for _, label := range s.hidden {
-		if s.roles.Where == "" && len(s.edits) == 0 && s.roles.After == 0 && !slices.Contains(d.groups, label) {
+		if s.roles.Where == "" && len(s.edits) == 0 && s.roles.After+s.roles.Until == 0 && !slices.Contains(d.groups, label) {
 			return nil, usageError(fmt.Sprintf("--hide %s: the groups are %s", datasets.Clean(label), wordList(d.groups[:min(len(d.groups), 12)], "and")))
 		}
 	}

@@ -111,7 +111,7 @@ func (s source) simulate() (*datasets.Frame, error) {
 // simulation's own and no row has been filtered out.
 func (p *curvePicture) truth(view curveView) []Series {
 	roles := p.d.cohort.Roles
-	if !p.source.simulated() || roles.Where != "" || roles.After > 0 {
+	if !p.source.simulated() || roles.Where != "" || roles.After+roles.Until > 0 {
 		return nil
 	}
 	study, err := p.source.study()

@@ -81,7 +81,7 @@ func SettingsMenu(j *job, p *Page) (Menu, error) {
 	}
 	settings := p.command.Settings
 	if !p.command.NoData {
-		settings = slices.Concat(settings, []*Setting{afterSetting})
+		settings = slices.Concat(settings, []*Setting{afterSetting, untilSetting})
 		if d := p.report.data; j.roles.SinceEntry || d != nil && d.cohort.Roles.Entry != "" {
 			settings = append(settings, clockSetting)
 		}

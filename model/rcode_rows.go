@@ -180,9 +180,23 @@ func (s *rScript) dropRows(describing []string) {
 		s.add("d <- subset(d, {time} > {1})", after)
 		s.entry = s.derive("entry", when(s.entry == "", "{1}", "pmax(d${entry}, {1})"), after)
 	}
+	if r.Until > 0 {
+		s.censorAt(rtext.Number(r.Until))
+	}
 	if s.entry != "" && len(s.d.cohort.Row) > s.d.sample.Len() {
 		s.add("d <- subset(d, {time} - {entry} > 1.5e-8 * pmax(1, mean({time})))  # the others differ only by rounding")
 	}
+}
+
+func (s *rScript) censorAt(until string) {
+	if s.droppedAny("entering at") {
+		s.add("d <- subset(d, {entry} < {1})", until)
+	}
+	if s.cause != "" {
+		s.add("d${cause}[d${time} > {1}] <- levels(d${cause})[1]", until)
+	}
+	s.event = s.derive("event", "d${event} & d${time} <= {1}", until)
+	s.time = s.derive("time", "pmin(d${time}, {1})", until)
 }
 
 // classes makes one factor of the columns that define groups or strata.

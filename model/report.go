@@ -137,6 +137,9 @@ func (r *Report) Headline() []string {
 		if after := r.data.cohort.Roles.After; after > 0 {
 			parts = append(parts, "given survival to "+plain(after))
 		}
+		if until := r.data.cohort.Roles.Until; until > 0 {
+			parts = append(parts, "censored at "+plain(until))
+		}
 	}
 	if r.headline != nil {
 		parts = append(parts, r.headline()...)

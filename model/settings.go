@@ -24,6 +24,8 @@ var (
 			text(func(s *State) *string { return &s.roles.Where })
 	afterSetting = Setting{Name: "after", Title: "Given survival to", Value: "T", Help: "condition on survival to this time"}.
 			number(nonNegative, func(s *State) *float64 { return &s.roles.After })
+	untilSetting = Setting{Name: "until", Title: "Censor at", Value: "T", Help: "end follow-up at this time: all who are followed longer are censored there"}.
+			number(positive, func(s *State) *float64 { return &s.roles.Until })
 	clockSetting = &Setting{
 		Name: "clock", Title: "Clock", Value: "origin|entry", Default: "origin", Choices: []string{"origin", "entry"},
 		Help: "count time on the file's own scale, such as age, or from each row's entry",
@@ -54,6 +56,7 @@ var dataSettings = []*Setting{
 		text(func(s *State) *string { return &s.roles.Entry }),
 	clockSetting,
 	afterSetting,
+	untilSetting,
 	whereSetting,
 	column("weights", "Weights", "counts: 3 means three such rows").
 		text(func(s *State) *string { return &s.roles.Weights }),
