@@ -70,6 +70,8 @@ type comparison struct {
 	methods []rankMethod
 	ranks   []*stats.RankTest // by method
 	rows    []testRow
+	// broken marks a risk set that runs dry, after which a curve means little.
+	broken bool
 }
 
 // A testRow is one test, with the words that read it.
@@ -103,6 +105,10 @@ func buildCompare(j *job, r *Report) error {
 	if d.totalsOf(v.groups).Events == 0 {
 		return fmt.Errorf("there are no %s in any group, so there is nothing to compare", d.words.nouns)
 	}
+	if err := v.checkRestriction(r); err != nil {
+		return err
+	}
+	c.broken = v.noteGaps(r)
 	c.runTests()
 	if df := c.ranks[0].DF; df < len(v.groups)-1 {
 		r.note("empty_risk_set", fmt.Sprintf("Some groups are never at risk beside another when an event occurs, so the rank tests have %d df, not %d.", df, len(v.groups)-1))
@@ -128,7 +134,9 @@ func buildCompare(j *job, r *Report) error {
 			r.tab("pairwise", "Pairs", c.pairsWalk)
 		}
 	} else {
-		r.note("too_many_groups", fmt.Sprintf("Pairs are compared among at most %d groups; hide some, or filter the rows.", mostPaired))
+		why := fmt.Errorf("pairs are compared among at most %d groups; hide some, or filter the rows", mostPaired)
+		r.note("too_many_groups", Sentence(why.Error()))
+		r.unavailable("pairwise", why)
 	}
 	return nil
 }
@@ -246,6 +254,9 @@ func (c *comparison) exponentialTests() []testRow {
 }
 
 func (c *comparison) restrictedMeanTest() testRow {
+	if c.broken {
+		return testRow{"rmst", "restricted mean", stats.ChiSquare(math.NaN(), 0), []Line{say("It is withheld: a risk set runs dry, so the area under that curve means little. Condition on a later time.")}}
+	}
 	tau := c.restriction()
 	means, stdErrs := make([]float64, len(c.groups)), make([]float64, len(c.groups))
 	for i, g := range c.groups {
@@ -254,7 +265,7 @@ func (c *comparison) restrictedMeanTest() testRow {
 	row := testRow{"rmst", "restricted mean", stats.Homogeneity(means, stdErrs), []Line{say("The areas under the curves up to %s are compared.", c.d.words.time(tau))}}
 	if len(means) == 2 {
 		gap, margin := means[1]-means[0], c.conf.Z*math.Hypot(stdErrs[0], stdErrs[1])
-		row.lines = append(row.lines, working("%s − %s = %s − %s = %s (%s: %s to %s)", c.d.groups[c.groups[1]], c.d.groups[c.groups[0]],
+		row.lines = append(row.lines, working("%s − %s = %s − %s = %s (%s: %s to %s)", c.d.legend(c.groups[1]), c.d.legend(c.groups[0]),
 			num(means[1]), num(means[0]), c.d.words.withUnit(num(gap)), percent(c.confidenceLevel()), num(gap-margin), num(gap+margin)))
 	}
 	return row

@@ -17,7 +17,7 @@ func (c *comparison) curveCharts(at func(row int) place) []chartSource {
 }
 
 func (c *comparison) stepsWalk(part int) (walk, error) {
-	method, test, label := c.methods[c.chosen()], c.ranks[c.chosen()], c.d.groups[c.groups[part]]
+	method, test, label := c.methods[c.chosen()], c.ranks[c.chosen()], c.d.legend(c.groups[part])
 	type stepsOf struct {
 		groups []int
 		part   int
@@ -74,6 +74,9 @@ func (c *comparison) stepsWalk(part int) (walk, error) {
 				step.add(say("This stratum adds %s in all.", prob(steps.Difference[row]-before(first))))
 			}
 			step.add(working("V = %s × %s%s = %s", prob(e), ratio(n-own, n), when(d > 1, " × "+ratio(n-d, n-1), ""), prob(steps.Variance[row])).optional())
+			if w := steps.Weight[row]; weighted {
+				step.add(working("w²V = %s × %s, making %s so far", num(w*w), prob(steps.Variance[row]), num(steps.DifferenceVariance[row])).optional())
+			}
 			return step
 		},
 	}, nil
@@ -134,7 +137,7 @@ func (c *comparison) differenceChart(steps *stats.RankSteps, part, row int, stra
 				At:    running(steps.DifferenceVariance, func(v float64) float64 { return -c.conf.Z * math.Sqrt(v) }),
 				Upper: running(steps.DifferenceVariance, func(v float64) float64 { return c.conf.Z * math.Sqrt(v) }),
 			},
-			{Label: c.d.groups[g], Shape: Steps, Colour: g, Followed: true, X: times, At: running(steps.Difference, func(u float64) float64 { return u })},
+			{Label: c.d.legend(g), Shape: Steps, Colour: g, Followed: true, X: times, At: running(steps.Difference, func(u float64) float64 { return u })},
 		},
 		Cursor: &Point{steps.Time[row], steps.Difference[row]},
 	}
@@ -182,7 +185,7 @@ func (c *comparison) groupTable() *Table {
 }
 
 func (c *comparison) readObserved(t *stats.RankTest, part int) Line {
-	return say("%s has %s where equal hazards would give it %s.", c.d.groups[c.groups[part]], c.d.words.events(t.Observed[part]), num(t.Expected[part]))
+	return say("%s has %s where equal hazards would give it %s.", c.d.legend(c.groups[part]), c.d.words.events(t.Observed[part]), num(t.Expected[part]))
 }
 
 func (c *comparison) groupsWalk() (walk, error) {

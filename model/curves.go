@@ -99,20 +99,23 @@ func buildKaplanMeier(j *job, r *Report) error {
 	if err = cmp.Or(d.require("Kaplan-Meier", rightCensored, leftCensored), err); err != nil {
 		return err
 	}
+	v.noteStrata(r)
 	if d.shape == leftCensored {
 		return v.buildLeftCensored(r)
 	}
 	k := &kaplanMeier{survey: v, curves: d.curves()}
 	r.headline, r.mainTable = k.headline, "curve"
 	r.rCode = k.rCode
-	k.addNotes(r)
+	if err := k.checkRestriction(r); err != nil {
+		return err
+	}
+	k.noteGaps(r)
+	k.notePlateaus(r)
 
 	r.table("summary", sure(k.summaryTable))
 	r.table("curve", sure(func() *Table { return d.byGroup(k.groups, k.curveTable) }))
 	r.table("quantiles", sure(func() *Table { return k.quantileTable(k.quantile) }))
-	if len(j.times) > 0 {
-		r.table("at", sure(k.atTable))
-	}
+	r.timedTable(k.atTable)
 	k.groupTab(r, "km", "Kaplan-Meier", k.productWalk)
 	k.groupTab(r, "nelson-aalen", "Nelson-Aalen", k.nelsonAalenWalk)
 	if d.sample.Entry == nil {
@@ -156,7 +159,7 @@ func (k *kaplanMeier) headline() []string {
 		medians := mapped(k.groups, func(g int) string { return reached(k.quantile(g, 0.5).Time) })
 		parts = append(parts, "medians "+wordList(medians, "and"))
 	}
-	return append(parts, k.d.size(totals), k.d.words.events(totals.Events), count(totals.Subjects-totals.Events)+" censored")
+	return append(parts, k.d.size(totals), k.d.words.events(totals.Events), k.d.censored(totals))
 }
 
 func (v survey) medianPhrase(median float64) string {
@@ -175,20 +178,47 @@ func (v survey) restriction() float64 {
 	return slices.Min(mapped(v.groups, func(g int) float64 { return v.d.curves()[g].Last() }))
 }
 
-func (k *kaplanMeier) addNotes(r *Report) {
+// noteGaps warns of each group whose risk set runs dry, and reports whether any does.
+func (v survey) noteGaps(r *Report) (found bool) {
+	for _, g := range when(v.d.entersLate(), v.groups, nil) {
+		c := v.d.curves()[g]
+		if gap := c.FirstGap(); gap >= 0 {
+			if found = true; len(r.Notes) < mostGroupNotes {
+				r.note("empty_risk_set", fmt.Sprintf("The risk set%s is empty just after %s, though others enter later, so the curve from there on is unreliable. Condition on a later time with --after.",
+					when(v.d.grouped(), " of "+v.d.legend(g), ""), v.d.words.time(c.Time[gap])))
+			}
+		}
+	}
+	return found
+}
+
+// checkRestriction refuses a --tau before anyone is followed, and notes one past the end of a curve.
+func (v survey) checkRestriction(r *Report) error {
+	if after := v.d.cohort.Roles.After; v.tau > 0 && v.tau <= after {
+		return usageError(fmt.Sprintf("--tau %s: give a time past --after %s", plain(v.tau), plain(after)))
+	}
+	for _, g := range when(v.tau > 0, v.groups, nil) {
+		if c := v.d.curves()[g]; v.tau > c.Last() && c.Surv[len(c.Surv)-1] > 0 && len(r.Notes) < mostGroupNotes {
+			r.note("tau_past_follow_up", fmt.Sprintf("Follow-up%s ends at %s, so the restricted mean carries the curve on flat to %s.", v.d.inGroup(g), v.d.words.time(c.Last()), plain(v.tau)))
+		}
+	}
+	return nil
+}
+
+// noteStrata is for the estimators that pool them.
+func (v survey) noteStrata(r *Report) {
+	if v.d.sample.Strata > 1 {
+		r.note("unused_option", "Strata count in tests, but the curves pool them. For a curve in each, name the column in --group.")
+	}
+}
+
+func (k *kaplanMeier) notePlateaus(r *Report) {
 	words := k.d.words
 	for _, g := range k.groups {
 		if len(r.Notes) >= mostGroupNotes {
 			return
 		}
 		c := k.curves[g]
-		if gap := c.FirstGap(); gap >= 0 {
-			r.note("empty_risk_set", fmt.Sprintf("The risk set%s is empty just after %s, though others enter later, so the curve from there on is unreliable. Condition on a later time with --after.",
-				when(k.d.grouped(), " of "+k.d.groups[g], ""), words.time(c.Time[gap])))
-		}
-		if k.tau > c.Last() && c.Surv[len(c.Surv)-1] > 0 {
-			r.note("tau_past_follow_up", fmt.Sprintf("Follow-up%s ends at %s, so the restricted mean carries the curve on flat to %s.", k.d.inGroup(g), words.time(c.Last()), plain(k.tau)))
-		}
 		for _, p := range quartiles {
 			if first, middle, ok := c.Plateau(p); ok {
 				other := when(k.rule() == stats.First, "midpoint gives "+plain(middle), "first gives "+plain(first))

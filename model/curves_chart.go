@@ -108,7 +108,7 @@ func (p *curvePicture) draw(view curveView, at place) Chart {
 	chart.Series = append(chart.Series, p.truth(view)...)
 	for _, f := range p.overlays {
 		if slices.Contains(groups, f.group) {
-			chart.Series = append(chart.Series, f.series(view, len(p.groups) > 1, f.group == at.group))
+			chart.Series = append(chart.Series, f.series(view, when(len(p.groups) > 1, p.d.legend(f.group), ""), f.group == at.group))
 		}
 	}
 	for _, g := range groups {
@@ -124,7 +124,7 @@ func (p *curvePicture) draw(view curveView, at place) Chart {
 		height := e.height(view)
 		chart.Series = append(chart.Series, p.seriesOf(e, view, g == at.group && at.walking)...)
 		if e.atRisk != nil {
-			chart.AtRisk = append(chart.AtRisk, RiskRow{when(p.d.grouped(), p.d.groups[g], ""), g, g == at.group, e.atRisk})
+			chart.AtRisk = append(chart.AtRisk, RiskRow{p.d.legend(g), g, g == at.group, e.atRisk})
 		}
 		if g == at.group && !math.IsNaN(at.time) {
 			chart.Cursor = &Point{at.time, height(at.time)}
@@ -172,7 +172,7 @@ func (e plotted) height(view curveView) func(float64) float64 {
 }
 
 func (p *curvePicture) seriesOf(e plotted, view curveView, followed bool) []Series {
-	line := Series{Label: when(p.d.grouped(), p.d.groups[e.group], ""), Shape: Steps, Colour: e.group, Followed: followed, At: e.height(view), X: e.times}
+	line := Series{Label: p.d.legend(e.group), Shape: Steps, Colour: e.group, Followed: followed, At: e.height(view), X: e.times}
 	if view.from == nil {
 		line.Shape, line.X = Smooth, nil
 		return []Series{line}
@@ -214,7 +214,7 @@ func (v survey) plot(d *dataset, g int) plotted {
 	c := d.curves()[g]
 	type bandwidth float64
 	return plotted{
-		group: g, times: c.Time, atRisk: c.AtRiskAt,
+		group: g, times: c.Time, atRisk: d.atRisk(c.RiskTable),
 		censored: recall(&d.memo, "censoring times", func() [][]float64 {
 			return inParallel(d.curves(), func(c *stats.Curve) []float64 { return timesWith(c.Time, c.Censored) })
 		})[g],
@@ -227,6 +227,13 @@ func (v survey) plot(d *dataset, g int) plotted {
 				return inParallel(d.curves(), func(c *stats.Curve) *stats.SmoothedHazard { return c.SmoothHazard(v.curves.bandwidth) })
 			})[g]
 		},
+	}
+}
+
+// atRisk counts the risk set for a chart. At the very start, it counts those who enter then.
+func (d *dataset) atRisk(table *stats.RiskTable) func(float64) float64 {
+	return func(x float64) float64 {
+		return table.AtRiskAt(when(x == d.words.start && d.sample.Entry != nil, math.Nextafter(x, math.Inf(1)), x))
 	}
 }
 

@@ -50,6 +50,8 @@ func (k *kaplanMeier) productWalk(g int) (walk, error) {
 		}
 		if row == len(c.Time)-1 {
 			step.add(k.readMedian(g, median))
+		} else if k.d.entersLate() {
+			step.Lines = slices.Insert(step.Lines, len(step.Lines)-when(c.Events[row] > 0, 1, 0), turnover(c.RiskTable, row))
 		}
 		if k.d.sample.Entry == nil && c.AtRisk[0] <= mostPictured {
 			step.add(tally(c.RiskTable, row))
@@ -65,7 +67,7 @@ func (k *kaplanMeier) productWalk(g int) (walk, error) {
 func (k *kaplanMeier) eventLines(c *stats.Curve, row int) []Line {
 	n, d, s := c.AtRisk[row], c.Events[row], c.Estimate(row, k.conf)
 	lines := []Line{
-		say("%s and %s, so %s get past.", atRisk(n), k.d.words.happen(d), when(n == d, "none", ratio(n-d, n))),
+		say("%s and %s, so %s get past this time.", atRisk(n), k.d.words.happen(d), when(n == d, "none", ratio(n-d, n))),
 		result("S(%s) = %s × %s = %s", plain(c.Time[row]), when(c.Before(row) == 1, "1", prob(c.Before(row))), ratio(n-d, n), prob(s.Value)),
 	}
 	if s.Value > 0 {
@@ -99,12 +101,27 @@ func greenwoodSum(c *stats.Curve, row int) string {
 
 func (k *kaplanMeier) censoringLines(c *stats.Curve, row int) []Line {
 	n, censored := c.AtRisk[row], c.Censored[row]
-	return []Line{
+	lines := []Line{
 		say("%s censored: with no %s, S stays, but the risk set falls from %s to %s.",
 			count(censored)+when(censored == 1, " is", " are"), k.d.words.noun, count(n), count(n-censored)),
 		result("S(%s) = %s × %s = %s", plain(c.Time[row]), prob(c.Before(row)), ratio(n, n), prob(c.Surv[row])),
-		aside("%s", when(row == len(c.Time)-1, "Past this time S is unknown.", "Later drops will be the larger for it.")),
 	}
+	switch {
+	case k.d.entersLate():
+		lines[0] = say("%s here with no %s, so S stays.", counted(censored, "row")+when(censored == 1, " ends", " end"), k.d.words.noun)
+	case row < len(c.Time)-1:
+		lines = append(lines, aside("Later drops, if any, will be larger."))
+	}
+	if row == len(c.Time)-1 && c.Surv[row] > 0 {
+		lines = append(lines, aside("Past this time S is unknown."))
+	}
+	return lines
+}
+
+// turnover accounts for the next row's risk set where subjects enter late.
+func turnover(table *stats.RiskTable, row int) Line {
+	n, leaving, next := table.AtRisk[row], table.Events[row]+table.Censored[row], table.AtRisk[row+1]
+	return working("next n = %s − %s out + %s in = %s", count(n), count(leaving), count(next-n+leaving), count(next)).optional()
 }
 
 // mostPictured is the largest sample whose subjects are each given a character.
@@ -158,7 +175,7 @@ func (k *kaplanMeier) nelsonAalenWalk(g int) (walk, error) {
 		if row == 0 {
 			step.add(say("The cumulative hazard H is a running sum of the shares who fail."))
 		}
-		step.add(when(d > 0, say("%s and %s.", atRisk(n), k.d.words.happen(d)), say("Only censoring here, so H stays.")),
+		step.add(when(d > 0, say("%s and %s.", atRisk(n), k.d.words.happen(d)), say("There is no %s here, so H stays.", k.d.words.noun)),
 			result("H(%s) = %s + %s = %s", t, prob(before(row)), ratio(d, n), prob(c.CumHaz(row))),
 			working("−log S(%s) = −log %s = %s", t, prob(c.Surv[row]), prob(-math.Log(c.Surv[row]))).optional(),
 			working("SE = √Σ d/n² = %s", prob(c.CumHazStdErr(row))).optional())

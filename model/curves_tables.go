@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -67,10 +68,11 @@ type groupSummary struct {
 }
 
 func (k *kaplanMeier) summaries() []groupSummary {
-	tau := k.restriction()
+	// With late entry an exit time is no length of follow-up, and a row's end may be no end of it.
+	tau, late := k.restriction(), k.d.entersLate()
 	summaries := inParallel(k.groups, func(g int) groupSummary {
 		mean, stdErr := k.curves[g].RestrictedMean(tau)
-		return groupSummary{mean: mean, meanSE: stdErr, followUp: k.curves[g].MedianFollowUp()}
+		return groupSummary{mean: mean, meanSE: stdErr, followUp: when(late, math.NaN(), k.curves[g].MedianFollowUp())}
 	})
 	for i, g := range k.groups {
 		summaries[i].median = k.quantile(g, 0.5)
@@ -101,11 +103,16 @@ func (k *kaplanMeier) summaryWalk() (walk, error) {
 		charts: picture.charts(func(row int) place { return place{group: k.groups[row], time: summaries[row].median.Time} }),
 		explain: func(row int) Step {
 			s, g := summaries[row], k.groups[row]
-			return Step{Title: when(k.d.grouped(), k.d.groups[g], "all subjects"), Lines: []Line{
-				k.readMedian(g, s.median),
-				say("Of the first %s, a subject spends %s event-free on average (SE %s): the area under the curve.", k.d.words.time(tau), num(s.mean), num(s.meanSE)),
-				aside("Median follow-up is %s, by Kaplan-Meier with censoring as the event.", when(math.IsNaN(s.followUp), notReached, k.d.words.time(s.followUp))),
-			}}
+			step := Step{Title: cmp.Or(k.d.legend(g), "all subjects"), Lines: []Line{k.readMedian(g, s.median)}}
+			who := "a subject"
+			if k.curves[g].FirstEntry() > 0 {
+				who = "one who reaches " + plain(k.curves[g].FirstEntry())
+			}
+			step.add(say("Of the first %s, %s spends %s event-free on average (SE %s): the area under the curve.", k.d.words.time(tau), who, num(s.mean), num(s.meanSE)))
+			if !k.d.entersLate() {
+				step.add(aside("Median follow-up is %s, by Kaplan-Meier with censoring as the event.", when(math.IsNaN(s.followUp), notReached, k.d.words.time(s.followUp))))
+			}
+			return step
 		},
 	}, nil
 }

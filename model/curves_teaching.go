@@ -3,7 +3,6 @@ package model
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/riskset/riskset/stats"
 )
@@ -66,7 +65,7 @@ func (k *kaplanMeier) massChart(g int, shares *stats.Redistribution, row int) Ch
 	}
 	last := len(c.Time) - 1
 	return Chart{
-		Title: facts("Mass at each time", strings.TrimPrefix(k.d.inGroup(g), " in ")),
+		Title: facts("Mass at each time", k.d.legend(g)),
 		X:     k.d.words.timeAxis(c.Last()), Y: Axis{Label: "mass", Max: max(shares.Largest, shares.Held[last]*c.AtRisk[last])},
 		Series: []Series{
 			{Label: "settled", Shape: Bars, Colour: g, Points: settled},
@@ -111,7 +110,11 @@ func (k *kaplanMeier) naiveWalk(g int) (walk, error) {
 		if row == len(c.Time)-1 {
 			step.add(say("The naive median is %s; Kaplan-Meier's is %s.", reached(medians[0]), reached(medians[1])))
 		}
-		step.add(aside("The time that the censored survived is thrown away, so it falls too fast."))
+		if height(t) < c.Surv[row]-1e-12 {
+			step.add(aside("The time that the censored survived is thrown away, so it falls too fast."))
+		} else {
+			step.add(aside("Up to here, dropping them has not pulled the curve down."))
+		}
 		return step
 	}
 	return w, nil

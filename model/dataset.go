@@ -139,11 +139,19 @@ func shapeOf(c *datasets.Cohort) shape {
 	return rightCensored
 }
 
+type locatedError struct {
+	*stats.RowError
+	text string
+}
+
+func (e locatedError) Error() string { return e.text }
+func (e locatedError) Unwrap() error { return e.RowError }
+
 // locate puts the file's line into an estimator's complaint about a row.
 func (d *dataset) locate(err error) error {
 	var row *stats.RowError
 	if errors.As(err, &row) {
-		return fmt.Errorf("%s, %s: %s", d.name, d.frame.Where(int(d.cohort.Row[row.Row])), row.Reason)
+		return locatedError{row, fmt.Sprintf("%s, %s: %s", d.name, d.frame.Where(int(d.cohort.Row[row.Row])), row.Reason)}
 	}
 	return err
 }
@@ -211,8 +219,23 @@ func (d *dataset) labels(groups []int) []string {
 	return mapped(groups, func(g int) string { return d.groups[g] })
 }
 
+// legend is a group's name for a chart: "RT", or "ecog=1" where it is a bare number. It is empty without groups.
+func (d *dataset) legend(g int) string {
+	if c := d.cohort; c.GroupScores != nil && len(c.Roles.Group) == 1 && !strings.Contains(c.Roles.Group[0], "@") {
+		return datasets.Clean(c.Roles.Group[0]) + "=" + d.groups[g]
+	}
+	return when(d.grouped(), d.groups[g], "")
+}
+
 // inGroup is " in RT", or nothing for data without groups.
-func (d *dataset) inGroup(g int) string { return when(d.grouped(), " in "+d.groups[g], "") }
+func (d *dataset) inGroup(g int) string { return when(d.grouped(), " in "+d.legend(g), "") }
+
+// entersLate reports whether rows start at different times, as with delayed entry or start-stop rows.
+func (d *dataset) entersLate() bool {
+	return recall(&d.memo, "enters late", func() bool {
+		return slices.ContainsFunc(d.sample.Entry, func(entry float64) bool { return entry != d.sample.Entry[0] })
+	})
+}
 
 // subject is the number by which a row of the cohort is known: 1 is the file's first data row.
 func (d *dataset) subject(row int32) int {
@@ -224,7 +247,7 @@ func (d *dataset) subject(row int32) int {
 
 // size counts rows where there is late entry, as a subject may then have several.
 func (d *dataset) size(totals stats.Totals) string {
-	return counted(totals.Subjects, when(d.sample.Entry == nil || d.cohort.Roles.Entry == "" || d.cohort.Roles.Entry == "none", "subject", "row"))
+	return counted(totals.Subjects, when(d.entersLate(), "row", "subject"))
 }
 
 // census is the start of a headline, as in "10 subjects, 6 relapses, 4 censored".
@@ -232,7 +255,12 @@ func (d *dataset) census(totals stats.Totals) string {
 	if d.shape == leftCensored || d.shape == intervalCensored {
 		return fmt.Sprintf("%s, %s exact or bounded, %s right-censored", d.size(totals), count(totals.Events), count(totals.Subjects-totals.Events))
 	}
-	return fmt.Sprintf("%s, %s, %s censored", d.size(totals), d.words.events(totals.Events), count(totals.Subjects-totals.Events))
+	return fmt.Sprintf("%s, %s, %s", d.size(totals), d.words.events(totals.Events), d.censored(totals))
+}
+
+// censored does not call a start-stop row so, as its subject may go on in the next.
+func (d *dataset) censored(totals stats.Totals) string {
+	return count(totals.Subjects-totals.Events) + when(d.entersLate(), " without", " censored")
 }
 
 func (d *dataset) totalsOf(groups []int) stats.Totals {

@@ -53,7 +53,7 @@ func (f *fitting) averageCumHazard(fit fitted) func(float64) float64 {
 
 // fitSeries is a fit's curve, or for a regression the average of its subjects' curves.
 func (f *fitting) fitSeries(fit fitted, view curveView) Series {
-	series := fit.series(view, len(f.groups) > 1, false)
+	series := fit.series(view, when(len(f.groups) > 1, f.d.legend(fit.group), ""), false)
 	if f.hasTerms() {
 		h, step := f.averageCumHazard(fit), f.lastTime()/60
 		series.Label += ", averaged"

@@ -85,10 +85,10 @@ func (d *dataset) followUpWalk() walk {
 		explain: func(row int) Step {
 			step := Step{Title: "subject " + strconv.Itoa(d.subject(int32(row))), Lines: []Line{say("%s", d.story(int32(row)))}}
 			if c.Right == nil {
-				step.add(result("%s at %s", atRisk(risk.AtRiskAt(c.Time[row])), plain(c.Time[row])), aside("They are those whose line reaches that time."))
+				step.add(result("%s at %s", atRisk(risk.AtRiskAt(c.Time[row])), d.words.time(c.Time[row])), aside("They are those whose line reaches that time."))
 			}
 			if c.Start != nil && !math.IsNaN(c.Start[row]) {
-				step.add(aside("It began %s; v shows calendar time.", when(c.StartIsDate, "on "+date(c.Start[row]), "at "+plain(c.Start[row]))))
+				step.add(aside("It began %s. v switches between study and calendar time.", when(c.StartIsDate, "on "+date(c.Start[row]), "at "+plain(c.Start[row]))))
 			}
 			return step
 		},
@@ -155,7 +155,7 @@ func (d *dataset) followUpChart(k clock, cursor int) Chart {
 		chart.Y.Names = append(chart.Y.Names, strconv.Itoa(d.subject(row)))
 		left, right := d.interval(row)
 		start, end := Point{k.place(row, d.entry(row)), y}, Point{k.place(row, left), y}
-		add(when(d.grouped() && len(d.groups) <= 4, d.groups[g], ""), g, 0, Segment{From: start, To: end})
+		add(when(len(d.groups) <= 4, d.legend(g), ""), g, 0, Segment{From: start, To: end})
 		switch {
 		case math.IsInf(right, 1):
 			add("censored", g, 0, Segment{end, end, CensorMark})

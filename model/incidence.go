@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/riskset/riskset/datasets"
 	"github.com/riskset/riskset/stats"
@@ -27,16 +28,33 @@ type incidences struct {
 	survey
 	causes []string
 	curves [][]*stats.Incidence // by group code and cause
-	// pairs are the curves on show.
-	pairs []causeInGroup
+	// chosen are the causes on show, and pairs their curves.
+	chosen []int
+	pairs  []causeInGroup
 }
 
 type causeInGroup struct{ group, cause int }
 
-func buildIncidence(j *job, r *Report) error {
-	d, err := j.data(func(roles *datasets.Roles) {
-		roles.Competing = roles.Competing || len(roles.EventValues) == 0 && roles.Censored == "" && roles.Left == "" && roles.Deaths+roles.Withdrawn == "" && !roles.Untimed && !roles.LeftCensored
+// competingData takes every status code but censoring as a cause. Codes named by --event-value then only
+// choose the causes to show: censoring the others would give 1 − KM, which is the error that this method mends.
+func (j *job) competingData() (d *dataset, wanted []string, err error) {
+	d, err = j.data(func(roles *datasets.Roles) {
+		if roles.Censored == "" && roles.Left == "" && roles.Deaths+roles.Withdrawn == "" && !roles.Untimed && !roles.LeftCensored {
+			roles.Competing, wanted, roles.EventValues = true, roles.EventValues, nil
+		}
 	})
+	if len(wanted) == 0 {
+		return d, nil, err
+	}
+	if err == nil && !slices.ContainsFunc(wanted, func(name string) bool { return !containsName(d.cohort.Cause.Levels, name) }) {
+		return d, wanted, nil
+	}
+	d, err = j.data(nil)
+	return d, nil, err
+}
+
+func buildIncidence(j *job, r *Report) error {
+	d, wanted, err := j.competingData()
 	if err != nil {
 		return err
 	}
@@ -46,8 +64,18 @@ func buildIncidence(j *job, r *Report) error {
 	}
 	c := &incidences{survey: v, causes: when(len(d.cohort.Cause.Levels) == 0, []string{d.words.noun}, d.cohort.Cause.Levels)}
 	c.curves = recall(&d.memo, "incidence", func() [][]*stats.Incidence { return inParallel(d.parts(), stats.CumulativeIncidence) })
+	for cause, name := range c.causes {
+		if wanted == nil || containsName(wanted, name) {
+			c.chosen = append(c.chosen, cause)
+		}
+	}
+	if len(d.cohort.Cause.Levels) < 2 {
+		r.note("one_cause", "There is only one cause here, so its incidence is 1 − Kaplan-Meier.")
+	}
+	v.noteGaps(r)
+	v.noteStrata(r)
 	for _, g := range v.groups {
-		for cause := range c.causes {
+		for _, cause := range c.chosen {
 			c.pairs = append(c.pairs, causeInGroup{g, cause})
 		}
 	}
@@ -55,16 +83,14 @@ func buildIncidence(j *job, r *Report) error {
 	r.rCode = c.rCode
 	r.table("summary", sure(c.summaryTable))
 	r.table("curve", sure(func() *Table { return c.stack(c.curveTable) }))
-	if len(j.times) > 0 {
-		r.table("at", sure(c.atTable))
-	}
+	r.timedTable(c.atTable)
 	r.tabInParts("cif", "Incidence", mapped(c.pairs, c.label), func(part int) (walk, error) { return c.sumWalk(c.pairs[part]), nil })
 	r.tab("at", "At times", c.atWalk)
-	if len(v.groups) < 2 {
-		return nil
-	}
-	if entry := d.sample.Entry; len(v.groups) > mostGray || entry != nil && slices.Min(entry) < slices.Max(entry) {
-		r.note("no_test", fmt.Sprintf("Gray's test is left out: it needs at most %d groups, all followed from the same start.", mostGray))
+	if len(v.groups) < 2 || len(v.groups) > mostGray || d.entersLate() {
+		why := fmt.Errorf("there is no Gray's test: it needs 2 to %d groups (--group), all followed from the same start", mostGray)
+		if r.unavailable("tests", why); len(v.groups) > 1 {
+			r.note("no_test", Sentence(why.Error()))
+		}
 		return nil
 	}
 	r.table("tests", c.grayTable)
@@ -75,28 +101,30 @@ func buildIncidence(j *job, r *Report) error {
 func (c *incidences) of(p causeInGroup) *stats.Incidence { return c.curves[p.group][p.cause] }
 
 func (c *incidences) label(p causeInGroup) string {
-	return when(c.d.grouped(), c.d.groups[p.group]+": ", "") + c.causes[p.cause]
+	return when(c.d.grouped(), c.d.legend(p.group)+": ", "") + c.name(p.cause)
+}
+
+// name is "death", or "cause 1" where the code is a number.
+func (c *incidences) name(cause int) string {
+	_, err := strconv.ParseFloat(c.causes[cause], 64)
+	return when(err == nil, "cause ", "") + c.causes[cause]
 }
 
 func (c *incidences) headline() []string {
 	totals, counts := c.d.totalsOf(c.groups), make([]float64, len(c.causes))
-	for _, p := range c.pairs {
-		counts[p.cause] += total(c.of(p).Events)
+	parts := []string{c.d.size(totals)}
+	for cause := range c.causes {
+		for _, g := range c.groups {
+			counts[cause] += total(c.curves[g][cause].Events)
+		}
+		parts = append(parts, c.name(cause)+": "+count(counts[cause]))
 	}
-	parts := []string{counted(totals.Subjects, "subject")}
-	for cause, name := range c.causes {
-		parts = append(parts, name+" "+count(counts[cause]))
-	}
-	return append(parts, "censored "+count(totals.Subjects-totals.Events))
+	return append(parts, when(c.d.entersLate(), "none: ", "censored: ")+count(totals.Subjects-totals.Events))
 }
 
 func (c *incidences) stack(table func(causeInGroup) *Table) *Table {
 	return c.d.byGroup(c.groups, func(g int) *Table {
-		tables := make([]*Table, len(c.causes))
-		for cause := range tables {
-			tables[cause] = table(causeInGroup{g, cause})
-		}
-		return stacked("cause", c.causes, tables)
+		return stacked("cause", picked(c.causes, c.chosen), mapped(c.chosen, func(cause int) *Table { return table(causeInGroup{g, cause}) }))
 	})
 }
 
@@ -133,16 +161,23 @@ func (c *incidences) series(p causeInGroup, colour int, label string, followed b
 	}
 }
 
-// charts show one group's causes, one cause's groups, and one curve against 1 − KM.
+// mostTogether is the most curves with which one chart holds every group's causes.
+const mostTogether = 4
+
+func (c *incidences) riskRow(g, colour int, focus causeInGroup) RiskRow {
+	return RiskRow{c.d.legend(g), colour, g == focus.group, c.d.atRisk(c.curves[g][0].All.RiskTable)}
+}
+
+// charts show the causes together, one cause's groups, and one curve against 1 − KM.
 func (c *incidences) charts(at func(row int) (causeInGroup, float64), walking bool) []chartSource {
 	last := c.lastTime()
 	chart := func(name string, fill func(p causeInGroup, chart *Chart) (subject string)) chartSource {
 		return quickChart(name, func(row int) Chart {
 			p, t := at(row)
 			chart := Chart{X: c.d.words.timeAxis(last), Y: amountAxis("cumulative incidence")}
-			chart.Title = facts("Cumulative incidence", fill(p, &chart), when(c.band, percent(c.confidenceLevel())+" "+c.intervalName()+" band", ""))
+			chart.Title = facts(when(len(c.pairs) > 2, "Incidence", "Cumulative incidence"), fill(p, &chart), when(c.band, percent(c.confidenceLevel())+" "+c.intervalName()+" band", ""))
 			if chart.AtRisk == nil {
-				chart.AtRisk = []RiskRow{{Focused: true, At: c.of(p).All.AtRiskAt}}
+				chart.AtRisk = []RiskRow{c.riskRow(p.group, Neutral, p)}
 			}
 			if !math.IsNaN(t) {
 				chart.Cursor = &Point{t, c.of(p).At(t, c.conf).Value}
@@ -152,10 +187,19 @@ func (c *incidences) charts(at func(row int) (causeInGroup, float64), walking bo
 	}
 	charts := []chartSource{
 		chart("incidence", func(p causeInGroup, chart *Chart) string {
-			for cause, name := range c.causes[:min(len(c.causes), mostCurves)] {
-				chart.Series = append(chart.Series, c.series(causeInGroup{p.group, cause}, cause, name, walking && cause == p.cause)...)
+			if len(c.pairs) <= mostTogether {
+				for i, other := range c.pairs {
+					chart.Series = append(chart.Series, c.series(other, i, c.label(other), walking && other == p)...)
+				}
+				for _, g := range c.groups {
+					chart.AtRisk = append(chart.AtRisk, c.riskRow(g, Neutral, p))
+				}
+				return ""
 			}
-			return when(c.d.grouped(), c.d.groups[p.group], "")
+			for _, cause := range c.chosen[:min(len(c.chosen), mostCurves)] {
+				chart.Series = append(chart.Series, c.series(causeInGroup{p.group, cause}, cause, c.name(cause), walking && cause == p.cause)...)
+			}
+			return when(c.d.grouped(), c.d.legend(p.group)+" only", "")
 		}),
 		chart("overstated", func(p causeInGroup, chart *Chart) string {
 			curve := c.of(p)
@@ -169,17 +213,17 @@ func (c *incidences) charts(at func(row int) (causeInGroup, float64), walking bo
 		charts = append(charts, chart("groups", func(p causeInGroup, chart *Chart) string {
 			groups, remark := drawn(c.groups, p.group)
 			for _, g := range groups {
-				chart.Series = append(chart.Series, c.series(causeInGroup{g, p.cause}, g, c.d.groups[g], walking && g == p.group)...)
-				chart.AtRisk = append(chart.AtRisk, RiskRow{c.d.groups[g], g, g == p.group, c.curves[g][0].All.AtRiskAt})
+				chart.Series = append(chart.Series, c.series(causeInGroup{g, p.cause}, g, c.d.legend(g), walking && g == p.group)...)
+				chart.AtRisk = append(chart.AtRisk, c.riskRow(g, g, p))
 			}
-			return facts(c.causes[p.cause], remark)
+			return facts(c.name(p.cause), remark)
 		}))
 	}
 	return charts
 }
 
 func (c *incidences) sumWalk(p causeInGroup) walk {
-	curve, cause := c.of(p), c.causes[p.cause]
+	curve, cause := c.of(p), c.name(p.cause)
 	all := curve.All
 	before := func(row int) float64 { return curve.Estimate(row-1, c.conf).Value }
 	return walk{
@@ -196,9 +240,9 @@ func (c *incidences) sumWalk(p causeInGroup) walk {
 			n, d, others := all.AtRisk[row], curve.Events[row], all.Events[row]-curve.Events[row]
 			step := Step{Title: "t = " + c.d.words.time(all.Time[row])}
 			if row == 0 {
-				step.add(say("Incidence adds up the chance of lasting to t and then failing thus.").optional())
+				step.add(say("Incidence adds up the chance of lasting to each time, and of this cause then.").optional())
 			}
-			step.add(say("%s: %s %s, %s other.", atRisk(n), count(d), cause, count(others)),
+			step.add(say("%s; %s end%s in %s, and %s in another cause.", atRisk(n), count(d), when(d == 1, "s", ""), cause, count(others)),
 				result("CIF = %s + %s × %s = %s", prob(before(row)), prob(all.Before(row)), ratio(d, n), prob(curve.CIF[row])),
 				working("1 − KM would say %s", prob(curve.Naive[row])))
 			if row == len(all.Time)-1 {
@@ -215,7 +259,7 @@ func (c *incidences) read(p causeInGroup, t float64) Line {
 	if math.IsNaN(e.Value) {
 		return say("Follow-up ends at %s, and the data say nothing past it.", c.d.words.time(c.of(p).All.Last()))
 	}
-	return say("By %s, the chance of %s first is %s (%s: %s to %s).", c.d.words.time(t), c.causes[p.cause], prob(e.Value), percent(c.confidenceLevel()), prob(e.Lower), prob(e.Upper))
+	return say("By %s, the chance of %s first is %s (%s: %s to %s).", c.d.words.time(t), c.name(p.cause), prob(e.Value), percent(c.confidenceLevel()), prob(e.Lower), prob(e.Upper))
 }
 
 func (c *incidences) atTable() *Table {
@@ -260,7 +304,7 @@ func (c *incidences) grayWalk() (walk, error) {
 	tests, _ := c.gray()
 	charts := c.charts(func(row int) (causeInGroup, float64) { return causeInGroup{c.groups[0], row}, math.NaN() }, false)
 	return walk{table: table, charts: charts[len(charts)-1:], explain: func(row int) Step {
-		return explainTest(testRow{title: c.causes[row], Test: tests[row], lines: []Line{
+		return explainTest(testRow{title: c.name(row), Test: tests[row], lines: []Line{
 			say("Like the log-rank test, but those lost to another cause stay in the risk set, so it compares incidence and not hazard."),
 		}})
 	}}, err

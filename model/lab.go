@@ -246,7 +246,7 @@ func (l *lab) summaryTable() *Table {
 }
 
 // readingTimes are those asked for, or round ones along the axis.
-func (l *lab) readingTimes() []float64 { return l.timesToRead(vocabulary{}, l.span() * 0.9) }
+func (l *lab) readingTimes() []float64 { return l.timesToRead(vocabulary{}, l.span()*0.9) }
 
 func (l *lab) functionTable() *Table {
 	times := l.readingTimes()

@@ -46,9 +46,7 @@ func (v survey) buildLeftCensored(r *Report) error {
 	r.table("summary", sure(b.summaryTable))
 	r.table("curve", sure(func() *Table { return v.d.byGroup(v.groups, b.curveTable) }))
 	r.table("quantiles", sure(func() *Table { return b.belowAll(v.quantileTable(b.quantile)) }))
-	if len(v.times) > 0 {
-		r.table("at", sure(b.atTable))
-	}
+	r.timedTable(b.atTable)
 	v.groupTab(r, "km", "Backward product", b.productWalk)
 	r.tab("quantiles", "Quantiles", func() (walk, error) {
 		w := v.quantileWalk(b.quantile, b.picture(), "lies below every value that was recorded")

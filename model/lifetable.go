@@ -60,13 +60,14 @@ func buildLifeTable(j *job, r *Report) error {
 	if err = cmp.Or(d.require("A life table", rightCensored, groupedCounts), err); err != nil {
 		return err
 	}
-	if entry := d.sample.Entry; entry != nil && slices.Min(entry) < slices.Max(entry) {
+	if d.entersLate() {
 		return &problem{
 			text:    "a life table follows everyone from one start, and these rows enter late; use riskset km, or --clock entry",
 			prompt:  "A life table follows everyone from one start, and these rows enter late.",
 			choices: []Item{goTo("Show Kaplan-Meier, which allows for that", "km"), {Label: "Count time from each row's entry", Do: clockSetting.to("entry")}},
 		}
 	}
+	v.noteStrata(r)
 	l := &lifeTable{survey: v, atEnd: j.life.withdrawals == "end" || j.life.withdrawals == "" && d.builtin.WithdrawAtEnd, rows: make([][]stats.LifeInterval, len(d.groups))}
 	if l.breaks, err = l.chooseBreaks(); err != nil {
 		return err
@@ -235,7 +236,7 @@ func (l *lifeTable) charts(focus int) []chartSource {
 			cursor := mark(l.rows[focus][row])
 			c := Chart{Title: facts(title, remark), X: l.d.words.timeAxis(last), Y: y, Cursor: &cursor}
 			for _, g := range groups {
-				label := when(l.d.grouped(), l.d.groups[g], "")
+				label := l.d.legend(g)
 				for _, s := range series(l.rows[g]) {
 					s.Label, s.Colour, s.Followed = when(s.Shape == Band, "", label), g, g == focus
 					c.Series = append(c.Series, s)

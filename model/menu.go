@@ -101,11 +101,20 @@ func SettingsMenu(j *job, p *Page) (Menu, error) {
 	return Menu{Title: "Settings", Items: items, Stays: true}, nil
 }
 
-// PaletteItems lists the page's tabs, every analysis, and every setting that the page answers to.
+// PaletteItems lists the page's tabs and charts, the landmarks, every analysis, and every setting that the page answers to.
 func (p *Page) PaletteItems(s State) []Item {
 	var items []Item
 	for _, t := range p.report.tabs {
 		items = append(items, Item{Label: "Table: " + t.title, Value: "--tab " + t.name, Do: change(func(s *State) { s.showTab(t.name) })})
+	}
+	for _, c := range p.walk.charts {
+		items = append(items, Item{Label: "Chart: " + c.name, Value: "--chart " + c.name, Do: change(func(s *State) { s.chart = c.name })})
+	}
+	for _, l := range landmarks {
+		items = append(items, Item{Label: "Show " + l.title, Value: screens[findCommand(l.command).screen].title, Do: change(func(s *State) {
+			s.show(l.command)
+			s.tab, s.chart = l.tab, l.chart
+		})})
 	}
 	for _, command := range commands {
 		item := goTo("Analysis: "+command.Name, command.Name)

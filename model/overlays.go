@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -78,12 +79,15 @@ func (v survey) addOverlays(r *Report, picture func() *curvePicture) ([]fitted, 
 			}
 			failure = fmt.Errorf("the %s cannot be fitted%s: %w", familyTitle(family), v.d.inGroup(g), f.err)
 			if len(r.Notes) < mostGroupNotes {
-				r.note(when(errors.Is(f.err, parametric.ErrNoEvents), "no_events", "not_converged"), Sentence(failure.Error()))
+				r.note(when(errors.Is(f.err, parametric.ErrNoEvents), "no_events", "not_converged"), Sentence(failure.Error())+when(errors.As(f.err, new(*stats.RowError)), " Leave such rows out with --where, or try the Gompertz.", ""))
 			}
 		}
 	}
 	if len(fits) == 0 {
-		return nil, failure
+		for _, name := range []string{"model", "parameters"} {
+			r.unavailable(name, cmp.Or[error](failure, usageError("--table "+name+": name a distribution to fit with --dist")))
+		}
+		return nil, nil
 	}
 	r.table("model", sure(func() *Table { return modelTable(v.d, fits) }))
 	r.table("parameters", sure(func() *Table { return parameterTable(v.d, fits, v.confidenceLevel()) }))
@@ -122,15 +126,17 @@ func (f fitted) parameters() string {
 	return strings.Join(mapped(own, func(p parametric.Parameter) string { return p.Name + " " + num(p.Value) }), ", ")
 }
 
-// series draws a fit. Among groups it takes its group's colour, and alone a colour of its own.
-func (f fitted) series(view curveView, amongGroups, inFocus bool) Series {
+// series draws a fit. Among groups, where it is given its group's name, it takes its group's colour, and alone a colour of its own.
+func (f fitted) series(view curveView, group string, inFocus bool) Series {
 	law := f.model.Distribution()
 	s := Series{Label: familyTitle(f.family), Tag: familyFacts[f.family].tag, Shape: Smooth, Colour: f.group + 1 + int(f.family)%7}
-	if amongGroups {
+	if group != "" {
 		s.Colour, s.Dash = f.group, int(f.family)
 	}
 	if aic := "AIC " + fixed(f.model.AIC(), 1); inFocus {
-		s.Details = []string{f.parameters() + ", " + aic, aic}
+		s.Details = mapped([]string{f.parameters() + ", " + aic, aic}, func(figures string) string {
+			return when(group == "", "", "("+group+") ") + figures
+		})
 	}
 	// With late entry the estimate beneath is conditional on lasting to the first entry, so the fit is too.
 	start := law.CumHazard(f.from)

@@ -195,7 +195,7 @@ func (p *Page) Offers() Offers {
 	return Offers{
 		Charts: len(p.walk.charts) > 1, Parts: len(p.parts) > 1, Groups: d != nil && len(d.groups) > 1 && p.hidesGroups(),
 		Data: d != nil, Settings: len(p.command.Settings) > 0,
-		Distributions: p.command.distributions != nil, Terms: p.command.terms != nil,
+		Distributions: p.command.distributions != nil && d != nil, Terms: p.command.terms != nil && d != nil,
 		Predict: p.walk.predicts != "", WhatIf: p.walk.subjects != nil,
 	}
 }
@@ -224,7 +224,7 @@ func (p *Page) Notice() (text string, warning bool) {
 
 func urgency(code string) int {
 	return 1 + slices.Index([]string{
-		"roles", "event_coding", "rows_dropped", "empty_risk_set", "no_events", "missing_follows_status",
+		"roles", "event_coding", "rows_dropped", "unused_option", "tau_past_follow_up", "empty_risk_set", "no_events", "missing_follows_status",
 		"aliased_term", "infinite_estimate", "not_converged", "roles_unsettled",
 	}, code)
 }

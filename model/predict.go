@@ -32,7 +32,7 @@ func TogglePredict(s *State, p *Page) error {
 		return nil
 	}
 	if p.walk.predicts == "" || p.Rows() < 2 {
-		return errors.New("this table has no steps to predict; Tab leads to the walk-throughs")
+		return errors.New("this table has no steps to predict; those on the Curves screen (2) have")
 	}
 	s.view.quiz, s.view.fullSize = quizScore{on: true}, false
 	s.view.cursor = p.Cursor(*s)

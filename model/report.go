@@ -111,6 +111,16 @@ func (r *Report) tableOnRequest(name string, build func() (*Table, error)) {
 	r.tables = append(r.tables, tableSource{name, true, build})
 }
 
+// unavailable gives --table the reason why there is no such table this time.
+func (r *Report) unavailable(name string, why error) {
+	r.tableOnRequest(name, func() (*Table, error) { return nil, why })
+}
+
+// timedTable adds the table "at", which is printed when there are times to read.
+func (r *Report) timedTable(build func() *Table) {
+	when(len(r.state.times) > 0, r.table, r.tableOnRequest)("at", sure(build))
+}
+
 // sure adapts a table that cannot fail.
 func sure(build func() *Table) func() (*Table, error) {
 	return func() (*Table, error) { return build(), nil }

@@ -93,6 +93,9 @@ func (c Column) format(rows int) func(float64) string {
 		}
 	}
 	decimals := c.decimals(rows)
+	if c.kind == numberColumn && decimals > mostDecimals {
+		return num
+	}
 	return func(x float64) string {
 		if x != 0 && math.Abs(x) < math.Pow10(-decimals) {
 			return significant(x, 2)
@@ -101,9 +104,11 @@ func (c Column) format(rows int) func(float64) string {
 	}
 }
 
+const mostDecimals = 5
+
 // decimals settles one number of decimals for a column, from a sample of its rows.
 func (c Column) decimals(rows int) int {
-	const sampled, most = 200, 5
+	const sampled = 200
 	var sizes []float64
 	for row := 0; row < rows; row += 1 + rows/sampled {
 		if size := math.Abs(c.Number(row)); size > 0 && !math.IsInf(size, 0) {
@@ -116,7 +121,7 @@ func (c Column) decimals(rows int) int {
 	slices.Sort(sizes)
 	magnitude := int(math.Floor(math.Log10(sizes[len(sizes)/2])))
 	if c.kind == numberColumn {
-		return clamp(2-magnitude, 2, most)
+		return max(2-magnitude, 2)
 	}
 	needed := 0
 	for _, size := range sizes {
@@ -124,7 +129,7 @@ func (c Column) decimals(rows int) int {
 			needed = max(needed, len(fraction))
 		}
 	}
-	return min(needed, when(needed <= 3, 3, clamp(3-magnitude, 2, most)))
+	return min(needed, when(needed <= 4, 4, clamp(3-magnitude, 2, mostDecimals)))
 }
 
 // stacked puts tables with the same columns one under another, behind a column of their labels.

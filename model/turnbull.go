@@ -37,7 +37,7 @@ type turnbullFit struct {
 }
 
 func (v survey) turnbull() (*turnbullCurves, error) {
-	if entry := v.d.sample.Entry; entry != nil && slices.Min(entry) < slices.Max(entry) {
+	if v.d.entersLate() {
 		return nil, &problem{
 			text:    "Turnbull's estimate does not allow for late entry; use riskset km for exact times, or riskset fit for intervals",
 			prompt:  "Turnbull's estimate does not allow for late entry.",
@@ -76,6 +76,7 @@ func buildTurnbull(j *job, r *Report) error {
 	if err != nil {
 		return err
 	}
+	v.noteStrata(r)
 	for _, g := range v.groups {
 		if !t.fits[g].Converged {
 			r.note("not_converged", fmt.Sprintf("The estimate%s had not settled after %d iterations; its last digits may be off.", d.inGroup(g), t.fits[g].Iterations))

@@ -32,10 +32,8 @@ func (c *Curve) SmoothHazard(bandwidth float64) *SmoothedHazard {
 		last--
 	}
 	h.To = c.Time[last]
-	if first > 0 {
+	if h.From = c.FirstEntry(); first > 0 {
 		h.From = c.Time[first]
-	} else if len(c.entry) > 0 {
-		h.From = c.entry[0]
 	}
 	span, events := h.To-h.From, 0.0
 	for i := first; i <= last; i++ {

@@ -120,6 +120,14 @@ func (r *RiskTable) enteredBefore(t float64) float64 {
 	return 0
 }
 
+// FirstEntry is when the first subject comes under observation: 0 without late entry.
+func (r *RiskTable) FirstEntry() float64 {
+	if len(r.entry) == 0 {
+		return 0
+	}
+	return r.entry[0]
+}
+
 // FirstGap is the first row after which nobody is at risk although others enter later, or −1.
 func (r *RiskTable) FirstGap() int {
 	for i := 0; r.entry != nil && i < len(r.Time)-1; i++ {

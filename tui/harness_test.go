@@ -14,7 +14,7 @@ import (
 	"github.com/riskset/riskset/tui/internal/canvas"
 )
 
-var update = flag.Bool("update", false, "rewrite the golden screens and docs/keys.md")
+var update = flag.Bool("update", false, "rewrite the golden screens, the README's screen and docs/keys.md")
 
 // A user drives the explorer without a terminal. Every key waits for its result.
 type user struct {

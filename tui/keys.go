@@ -194,6 +194,8 @@ func (e *explorer) toggleMouse() {
 
 func (e *explorer) enter() {
 	switch choice := e.page.Choice(e.state); {
+	case len(e.page.Choices) == 1 && e.page.Choices[0].Open != nil:
+		e.openMenu(e.page.Choices[0].Open)
 	case len(e.page.Choices) > 0:
 		e.openMenu(model.ChoicesMenu)
 	case choice != nil:

@@ -3,9 +3,12 @@ package tui
 import (
 	"errors"
 	"math"
+	"slices"
+	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/riskset/riskset/model"
 	"github.com/riskset/riskset/tui/internal/canvas"
 	"github.com/riskset/riskset/tui/internal/output"
 )
@@ -116,6 +119,9 @@ func (e *explorer) showNotes() {
 			for i, line := range face.Wrap(note.Text, width-2) {
 				lines = append(lines, styledLine{lead: only(i == 0, "- ") + only(i > 0, "  "), text: line})
 			}
+		}
+		if slices.ContainsFunc(notes, func(note model.Note) bool { return strings.Contains(note.Text, "--") }) {
+			lines = append(lines, wrapped(face, flagAdvice, width, muted)...)
 		}
 		return lines
 	}})

@@ -239,9 +239,12 @@ func TestSlowWorkShowsProgressAndAStaleResultIsDropped(t *testing.T) {
 
 func TestTheReadmeShowsARealScreen(t *testing.T) {
 	readme, err := os.ReadFile("../README.md")
-	if screen := begin(t, "", "tumour").keys("j j j").View(); err != nil || !strings.Contains(strings.ReplaceAll(string(readme), "\r\n", "\n"), screen) {
-		t.Errorf("README.md (%v) should show:\n%s", err, screen)
+	if err != nil {
+		t.Fatal(err)
 	}
+	before, rest, _ := strings.Cut(strings.ReplaceAll(string(readme), "\r\n", "\n"), "```text\n")
+	_, after, _ := strings.Cut(rest, "\n```")
+	matchesFile(t, "../README.md", before+"```text\n"+begin(t, "", "tumour").keys("j j j").View()+"\n```"+after)
 }
 
 func TestTheTutorialCanBeFollowed(t *testing.T) {

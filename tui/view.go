@@ -95,7 +95,7 @@ func (e *explorer) notice(c canvas.Canvas) []styledLine {
 			ink = canvas.Good
 		}
 		if quiz.Verdict == "" {
-			quiz.Verdict, ink = "Type a decimal, a fraction or a product. Enter alone shows the step; Esc stops.", canvas.Muted
+			quiz.Verdict, ink = "Type a decimal, fraction or product. Enter alone gives up; Esc stops.", canvas.Muted
 		}
 		lines := wrapped(c.Face, quiz.Verdict, c.W-2, canvas.Style{Ink: ink})
 		if quiz.Hint != "" {
@@ -178,6 +178,8 @@ func (e *explorer) lowerHeight(c canvas.Canvas, charts []model.Chart) int {
 	return lower
 }
 
+const flagAdvice = "Every --flag is a setting here: press : and type its name."
+
 func (e *explorer) drawProblem(c canvas.Canvas, withChoices bool) {
 	width := min(c.W-6, 74)
 	lines := wrapped(c.Face, e.page.Problem, width, canvas.Style{})
@@ -186,6 +188,9 @@ func (e *explorer) drawProblem(c canvas.Canvas, withChoices bool) {
 		for _, choice := range e.page.Choices {
 			lines = append(lines, styledLine{text: "  " + choice.Label, style: muted})
 		}
+	}
+	if strings.Contains(e.page.Problem, "--") {
+		lines = append(append(lines, styledLine{}), wrapped(c.Face, flagAdvice, width, muted)...)
 	}
 	if len(e.page.Tabs) > 1 {
 		lines = append(lines, styledLine{}, styledLine{lead: "Tab", text: " goes on from " + e.page.Tabs[e.page.Tab] + " to the next table.", style: muted})
@@ -209,6 +214,6 @@ func clipped(face canvas.Face, lines []styledLine, width, height int, sign strin
 		return lines
 	}
 	last := &lines[height-1]
-	last.text = strings.TrimRight(face.Fit(last.text, width-face.Width(sign)), ".…~") + sign
+	last.text = strings.TrimRight(face.Wrap(last.text, width-face.Width(sign))[0], ".") + sign // at a space, never inside a number
 	return lines[:height]
 }

@@ -14,7 +14,6 @@ const (
 	// sideBySideFrom is the width from which the step stands beside the table.
 	sideBySideFrom  = 72
 	stackedStepRows = 4
-	longestCell     = 28
 )
 
 func (e *explorer) stacksWalk(c canvas.Canvas) bool {
@@ -59,9 +58,12 @@ func (e *explorer) drawTabs(c canvas.Canvas) {
 	c.Rule(0)
 	page, x, first := e.page, 1, 0
 	current := page.Tabs[page.Tab] + only(page.Part != "", " ["+c.Fit(page.Part, 14)+"]")
-	place := ""
-	if c.Width(strings.Join(page.Tabs, "  "))+c.Width(current)-c.Width(page.Tabs[page.Tab])+6 > c.W && len(page.Tabs) > 1 {
-		first, place = page.Tab, fmt.Sprintf("%d/%d ", page.Tab+1, len(page.Tabs))
+	place := only(len(page.Tabs) > 1, fmt.Sprintf("%d/%d ", page.Tab+1, len(page.Tabs)))
+	if c.Width(strings.Join(page.Tabs, "  "))+c.Width(current+place)-c.Width(page.Tabs[page.Tab])+6 > c.W {
+		first = page.Tab
+	}
+	if first > 0 {
+		c.Put(0, 0, c.Pick('‹', '<'), muted)
 	}
 	for i := first; i < len(page.Tabs); i++ {
 		if i == page.Tab {
@@ -129,33 +131,43 @@ func (p placedColumn) draw(c canvas.Canvas, y int, text string, style canvas.Sty
 	c.Text(p.x, y, c.Pad(c.Fit(text, p.width), p.width, !p.isText), style)
 }
 
+// measure finds a column's width. Rows from all over the table count too, so that columns stand still as it scrolls.
+func (e *explorer) measure(face canvas.Face, index, rows int) placedColumn {
+	table := e.page.Table()
+	column := placedColumn{index: index, isText: table.Columns[index].Text != nil, cell: table.Formatter(index), width: face.Width(table.Columns[index].Head)}
+	sampled := min(24, table.Rows)
+	for k := range rows + sampled {
+		row := e.tableTop + k
+		if k >= rows {
+			row = (k - rows) * (table.Rows - 1) / max(1, sampled-1)
+		}
+		column.width = max(column.width, face.Width(column.cell(row)))
+	}
+	return column
+}
+
 // layOut places the first column and as many as fit from the one scrolled to, and reports whether more follow.
 func (e *explorer) layOut(c canvas.Canvas, rows int) (columns []placedColumn, more bool) {
-	table := e.page.Table()
-	used := 1
-	for i := 0; i < len(table.Columns); i++ {
-		if i == 1 {
-			i = min(1+e.state.FirstColumn(), len(table.Columns)-1)
+	const leastText, keptBeside = 12, 3
+	count := len(e.page.Table().Columns)
+	second := max(1, min(1+e.state.FirstColumn(), count-1))
+	first := e.measure(c.Face, 0, rows)
+	// A long label gives way to the few columns after it, but no more.
+	room := c.W - 3
+	for i := second; i < min(count, second+keptBeside); i++ {
+		room -= 1 + min(e.measure(c.Face, i, rows).width, leastText)
+	}
+	if first.isText {
+		first.width = min(first.width, max(room, leastText, c.W*2/5))
+	}
+	columns = []placedColumn{first}
+	used := 2 + first.width
+	for i := second; i < count; i++ {
+		column, left := e.measure(c.Face, i, rows), c.W-used-2
+		if column.isText && left >= leastText {
+			column.width = min(column.width, left)
 		}
-		column := placedColumn{index: i, isText: table.Columns[i].Text != nil, cell: table.Formatter(i)}
-		// Rows from all over the table are measured too, so that columns stand still as it scrolls.
-		const sampled = 24
-		column.width = c.Width(table.Columns[i].Head)
-		for k := range rows + min(sampled, table.Rows) {
-			row := e.tableTop + k
-			if k >= rows {
-				row = (k - rows) * (table.Rows - 1) / max(1, min(sampled, table.Rows)-1)
-			}
-			column.width = max(column.width, c.Width(column.cell(row)))
-		}
-		left := c.W - used - 2
-		if column.isText && column.width > left && left >= 12 {
-			column.width = left
-		}
-		if column.isText && i == 0 && len(table.Columns) > 1 {
-			column.width = min(column.width, longestCell, max(c.W/3, 12))
-		}
-		if more = column.width > left && len(columns) > 0; more {
+		if more = column.width > left; more {
 			break
 		}
 		columns, used = append(columns, column), used+1+column.width

@@ -14,6 +14,7 @@ import (
 const (
 	// goodPlotRows puts the quarters of a probability on rows of their own.
 	goodPlotRows  = 9
+	fairPlotRows  = 5
 	leastPlotRows = 3
 	longestLabel  = 10
 	mostRiskRows  = 4 // more are shown only where there is room to spare
@@ -45,8 +46,8 @@ func Draw(c canvas.Canvas, chart model.Chart) {
 		legendRows = max(legendRows, 2)
 	}
 	key := newLegend(c.Face, chart, c.W, legendRows)
-	if room := c.H - len(key.lines) - 1; room-len(risk) < goodPlotRows {
-		risk = slices.DeleteFunc(slices.Clone(risk), func(row model.RiskRow) bool { return !row.Focused || room <= goodPlotRows/2+1 })
+	if room := c.H - len(key.lines) - 1; room-len(risk) < goodPlotRows && (len(risk) > mostRiskRows || room-len(risk) < fairPlotRows) {
+		risk = slices.DeleteFunc(slices.Clone(risk), func(row model.RiskRow) bool { return !row.Focused || room <= fairPlotRows })
 	}
 	rows := c.H - len(key.lines) - 1 - len(risk)
 	y := newScale(chart, rows)
@@ -106,6 +107,11 @@ func drawYAxis(c canvas.Canvas, margin int, y scale, chart model.Chart) {
 func drawXAxis(c canvas.Canvas, margin int, p *plot) []ticks.Tick {
 	axis, bottom, left := p.chart.X, p.H-1, margin+1
 	unit := c.Fit(axis.Label, p.W/2)
+	if c.Width(unit) < margin {
+		c.TextTo(margin, p.H, unit, muted)
+	} else {
+		p.labelAxis(unit)
+	}
 	all := ticks.Along(axis, min(12, p.W/8))
 	for x := range p.W {
 		glyph := c.Pick('─', '_')
@@ -116,22 +122,13 @@ func drawXAxis(c canvas.Canvas, margin int, p *plot) []ticks.Tick {
 			p.Put(x, bottom, glyph, canvas.Style{Ink: canvas.Muted, Faint: true})
 		}
 	}
-	// The unit stands at the end of the labels where they leave room, and else in the margin or on the axis.
 	var marked []ticks.Tick
 	free := 0
 	for _, tick := range all {
-		if start := centred(c, left+p.column(tick.Value), tick.Label); start >= free {
+		if start := max(left, centred(c, left+p.column(tick.Value), tick.Label)); start >= free {
 			free = c.Text(start, p.H, tick.Label, muted) + 1
 			marked = append(marked, tick)
 		}
-	}
-	switch width := c.Width(unit); {
-	case width < margin && (len(marked) == 0 || centred(c, left+p.column(marked[0].Value), marked[0].Label) > margin):
-		c.TextTo(margin, p.H, unit, muted)
-	case free+width < c.W:
-		c.TextTo(c.W-1, p.H, unit, muted)
-	default:
-		p.labelAxis(unit)
 	}
 	return marked
 }

@@ -19,9 +19,10 @@ type dotLayer struct {
 }
 
 type dotCell struct {
-	dots  runes.PatternDots
-	style canvas.Style
-	ascii rune
+	dots   runes.PatternDots
+	style  canvas.Style
+	ascii  rune
+	fitted bool
 }
 
 func newDotLayer(c canvas.Canvas) *dotLayer { return &dotLayer{c, map[image.Point]dotCell{}} }
@@ -46,7 +47,11 @@ func (l *dotLayer) set(at image.Point, style canvas.Style, s model.Series) {
 	}
 	place := image.Pt(at.X/2, at.Y/4)
 	cell := l.cells[place]
-	cell.dots[dotNumbers[at.X%2][at.Y%4]], cell.style, cell.ascii = true, style, asciiDot(s, at.Y%4)
+	// A cell has one colour. A fitted curve keeps every other one that it shares, so that a good fit is not hidden.
+	if !cell.fitted || s.Tag != "" || place.X%2 == 0 {
+		cell.style, cell.ascii, cell.fitted = style, asciiDot(s, at.Y%4), s.Tag != ""
+	}
+	cell.dots[dotNumbers[at.X%2][at.Y%4]] = true
 	l.cells[place] = cell
 }
 
@@ -74,14 +79,11 @@ func (l *dotLayer) line(from, to image.Point, style canvas.Style, s model.Series
 
 func abs(x int) int { return max(x, -x) }
 
-func everywhere(image.Point, canvas.Style) bool { return true }
-
-func (l *dotLayer) paint(wanted func(image.Point, canvas.Style) bool) {
+func (l *dotLayer) paint() {
 	for place, cell := range l.cells {
-		if wanted(place, cell.style) {
-			l.canvas.Put(place.X, place.Y, l.canvas.Pick(runes.BraillePatternFromPatternDots(cell.dots), cell.ascii), cell.style)
-		}
+		l.canvas.Put(place.X, place.Y, l.canvas.Pick(runes.BraillePatternFromPatternDots(cell.dots), cell.ascii), cell.style)
 	}
+	clear(l.cells)
 }
 
 func (p *plot) dotRow(y float64) int { return nearest(4*p.y.row(y)+1.49, 4*p.H) }
@@ -111,17 +113,6 @@ func (p *plot) trace(s model.Series) {
 		}
 		p.dots.line(previous, at, p.style(s, x/2), s)
 		previous, joined = at, true
-	}
-}
-
-// fineTicks marks censorings on a braille curve with short upright strokes.
-func (p *plot) fineTicks(s model.Series) {
-	for _, column := range p.marked(s) {
-		x := 2 * column
-		if y := p.sample(s, s.At, dotColumn(x), 0.25); !math.IsNaN(y) {
-			row := p.dotRow(y)
-			p.dots.line(image.Pt(x, row-1), image.Pt(x, row), p.style(s, column), s)
-		}
 	}
 }
 

@@ -37,6 +37,15 @@ func newLegend(face canvas.Face, chart model.Chart, width, mostLines int) legend
 			named[same] = s
 		}
 	}
+	// In colour, the numbers at risk name the groups, so the legend need not spend a row on them.
+	groups := slices.DeleteFunc(slices.Clone(named), func(s model.Series) bool { return legendOrder(s) > 0 })
+	if face.Colours != canvas.NoColour && len(chart.AtRisk) <= mostRiskRows && len(flow(face, chart.Title, groups, 0, width).lines) > 1 {
+		named = slices.DeleteFunc(named, func(s model.Series) bool {
+			return slices.ContainsFunc(chart.AtRisk, func(row model.RiskRow) bool {
+				return row.Label == s.Label && row.Colour == s.Colour && face.Width(s.Label) <= longestLabel
+			})
+		})
+	}
 	// Groups come first, then the signs, then what is laid over them.
 	slices.SortStableFunc(named, func(a, b model.Series) int { return legendOrder(a) - legendOrder(b) })
 	const mostDetails = 3
@@ -67,7 +76,7 @@ func flow(face canvas.Face, title string, named []model.Series, detail, width in
 		if detail < len(s.Details) {
 			text += " " + s.Details[detail]
 		}
-		size := face.Width(swatch(face, s, false)) + 1 + face.Width(text)
+		size := face.Width(swatch(face, s)) + 1 + face.Width(text)
 		if x+size > width && s.Shape == model.Ticks {
 			continue // the commonest sign is not worth a row of the chart
 		}
@@ -92,19 +101,16 @@ func (l legend) draw(c canvas.Canvas, p *plot) {
 				}
 				style = muted
 			}
-			end := c.Text(e.x, y, swatch(c.Face, e.series, p.fine), style)
+			end := c.Text(e.x, y, swatch(c.Face, e.series), style)
 			c.Text(end+1, y, e.text, canvas.Style{})
 		}
 	}
 }
 
 // swatch is a sample of how a series is drawn.
-func swatch(face canvas.Face, s model.Series, fine bool) string {
+func swatch(face canvas.Face, s model.Series) string {
 	switch s.Shape {
 	case model.Ticks:
-		if fine {
-			return "⠦"
-		}
 		return "+"
 	case model.Band, model.Boxes:
 		return string(shading(face, s))

@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"image"
 	"math"
 
 	"github.com/NimbleMarkets/ntcharts/canvas/runes"
@@ -50,7 +49,6 @@ func (p *plot) staircase(s model.Series) {
 		case math.IsNaN(y):
 		case math.IsNaN(previous) || math.IsInf(previous, 0) || from == to:
 			p.Put(column, to, glyphs[0], style)
-			p.level[image.Pt(column, to)] = true
 		case math.IsInf(y, 0):
 		default:
 			for row := min(from, to); row <= max(from, to); row++ {
@@ -68,14 +66,17 @@ func (p *plot) staircase(s model.Series) {
 	}
 }
 
-// marked lists the columns that hold a censoring. Marks that would bury the curve are left out.
+// marked lists the columns that get a censor mark. Many marks keep apart, so that the curve shows
+// between them, and so many that they say nothing are left out.
 func (p *plot) marked(s model.Series) []int {
-	if len(within(s.X, p.chart.X.Min, p.chart.X.Max)) > 2*p.W {
+	times := within(s.X, p.chart.X.Min, p.chart.X.Max)
+	if len(times) > 2*p.W {
 		return nil
 	}
 	var columns []int
-	for _, x := range within(s.X, p.chart.X.Min, p.chart.X.Max) {
-		if !p.withheld(x) {
+	for _, x := range times {
+		crowded := len(times) > p.W/5 && len(columns) > 0 && p.column(x)-columns[len(columns)-1] < 3
+		if !p.withheld(x) && !crowded {
 			columns = append(columns, p.column(x))
 		}
 	}
@@ -100,9 +101,12 @@ func shading(face canvas.Face, s model.Series) rune {
 func (p *plot) shade(s model.Series, column, from, to int) {
 	glyph := shading(p.Face, s)
 	for row := min(from, to); row <= max(from, to); row++ {
-		// Where two shadings meet, they take alternate cells.
-		if p.Blank(column, row) || (column+row)%2 == 0 {
-			p.Put(column, row, glyph, canvas.Style{Ink: canvas.GroupInk(s.Colour), Faint: s.Shape == model.Boxes, Wash: s.Shape == model.Band})
+		style := canvas.Style{Ink: canvas.GroupInk(s.Colour), Faint: s.Shape == model.Boxes, Wash: s.Shape == model.Band}
+		if s.Shape == model.Band && !p.Blank(column, row) {
+			style.Ink = canvas.Muted // where bands overlap, they belong to no one group
+		}
+		if s.Shape == model.Boxes || row < p.H-1 {
+			p.Put(column, row, glyph, style)
 		}
 	}
 }
@@ -180,8 +184,7 @@ func (p *plot) segments(s model.Series) {
 			}
 		default:
 			p.dots.line(p.dot(segment.From), p.dot(segment.To), p.style(s, x0), s)
-			p.dots.paint(everywhere)
-			clear(p.dots.cells)
+			p.dots.paint()
 		}
 		if segment.End != model.NoMark {
 			p.Put(x1, y1, markGlyph(p.Face, segment.End), p.style(s, x1))

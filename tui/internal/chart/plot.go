@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"image"
 	"math"
 	"slices"
 
@@ -17,22 +16,21 @@ type plot struct {
 	// fine draws step curves in braille, as they have more steps than rows could show.
 	fine bool
 	dots *dotLayer
-	// level holds the cells through which a step curve runs flat.
-	level map[image.Point]bool
 }
 
 func newPlot(c canvas.Canvas, chart model.Chart, y scale) *plot {
-	p := &plot{Canvas: c, chart: chart, y: y, dots: newDotLayer(c), level: map[image.Point]bool{}}
+	p := &plot{Canvas: c, chart: chart, y: y, dots: newDotLayer(c)}
 	var longest, curves int
-	var smooth bool
+	var shaded, smooth bool
 	for _, s := range chart.Series {
 		if s.Shape == model.Steps {
 			longest, curves = max(longest, len(within(s.X, chart.X.Min, chart.X.Max))), curves+1
 		}
-		smooth = smooth || s.Shape == model.Band || s.Shape == model.Boxes || s.Shape == model.Smooth && s.Label != ""
+		shaded, smooth = shaded || s.Shape == model.Band || s.Shape == model.Boxes, smooth || s.Shape == model.Smooth && s.Label != ""
 	}
-	// Braille is kept for the smooth curves where there are both, is lost in shading, and has no patterns to stand in for colour.
-	p.fine = !c.ASCII && longest > 2*c.H && !smooth && (curves == 1 || c.Colours != canvas.NoColour)
+	// Braille is lost in shading, and two curves of it differ only if their colours do.
+	distinct := c.Colours != canvas.NoColour && (!smooth || curves == 1) || curves == 1 && !smooth
+	p.fine = !c.ASCII && longest > 2*c.H && !shaded && distinct
 	return p
 }
 
@@ -114,26 +112,19 @@ func (p *plot) draw() {
 			// The axis itself is this guide.
 		case s.Shape == model.Smooth, s.Shape == model.Steps && p.fine:
 			p.trace(s)
-		case s.Shape == model.Ticks && p.fine:
-			p.fineTicks(s)
 		case s.Shape == model.Dots && !p.sparse(s):
 			p.cloud(s)
 		}
 	}
-	p.dots.paint(everywhere)
+	p.dots.paint()
 	for _, s := range series {
 		if s.Shape == model.Steps && !p.fine {
 			p.staircase(s)
 		}
 	}
-	// Where a fitted curve runs along a step, they take alternate cells, so that a good fit is not hidden.
-	p.dots.paint(func(at image.Point, style canvas.Style) bool {
-		return p.level[at] && at.X%2 == 1 && style.Ink != canvas.Muted
-	})
-	clear(p.dots.cells)
 	for _, s := range series {
 		switch {
-		case s.Shape == model.Ticks && !p.fine:
+		case s.Shape == model.Ticks:
 			p.censorMarks(s)
 		case s.Shape == model.Dots && p.sparse(s):
 			p.points(s)
@@ -190,15 +181,15 @@ func (p *plot) cursor() {
 	}
 }
 
-// labelAxis writes the unit above the right end of the axis, or the nearest blank stretch to it.
+// labelAxis writes the title in the axis, in the blank stretch nearest its right end, or failing that just above.
 func (p *plot) labelAxis(unit string) {
 	width := p.Width(unit)
-	for row := p.H - 2; row >= max(0, p.H-4); row-- {
+	for row := p.H - 1; row >= max(0, p.H-4); row-- {
 		for end, run := p.W-1, 0; end-run >= 0; {
 			if !p.Blank(end-run, row) {
 				end, run = end-run-1, 0
 			} else if run++; run > width+1 {
-				p.TextTo(end, row, unit, muted)
+				p.TextTo(end+1, row, " "+unit+" ", muted)
 				return
 			}
 		}
