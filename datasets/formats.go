@@ -3,17 +3,12 @@ package datasets
 import (
 	"archive/zip"
 	"bytes"
-	"compress/bzip2"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"path"
 	"slices"
 	"strings"
-
-	"github.com/ulikunitz/xz"
 
 	"github.com/riskset/riskset/datasets/internal/parquet"
 	"github.com/riskset/riskset/datasets/internal/rdata"
@@ -35,15 +30,8 @@ func (in *input) decode(ctx context.Context, data []byte) (*Frame, error) {
 
 // recognise returns the reader for a file's first bytes, or nil for text.
 func recognise(data []byte) reader {
-	starts := func(magic string) bool { return bytes.HasPrefix(data, []byte(magic)) }
 	switch {
-	case starts("\x1f\x8b"):
-		return unpacker("gzip", func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) })
-	case starts("BZh") && len(data) > 4 && (data[4] == '1' || data[4] == 0x17):
-		return unpacker("bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil })
-	case starts("\xfd7zXZ"):
-		return unpacker("xz", func(r io.Reader) (io.Reader, error) { return xz.NewReader(r) })
-	case starts("PK\x03\x04"):
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
 		return (*input).readZip
 	case parquet.Is(data):
 		return (*input).readParquet
@@ -93,59 +81,6 @@ func adviceFor(head []byte) string {
 	return ""
 }
 
-func unpacker(format string, open func(io.Reader) (io.Reader, error)) reader {
-	return func(in *input, ctx context.Context, data []byte) (*Frame, error) {
-		r, err := open(&progressReader{bytes.NewReader(data), in.Progress})
-		if err != nil {
-			return nil, table.ErrCorrupt
-		}
-		return in.unpack(ctx, format, r)
-	}
-}
-
-// A progressReader reports how much of a compressed file has been taken.
-type progressReader struct {
-	data   *bytes.Reader
-	report func(fraction float64)
-}
-
-func (r *progressReader) Read(p []byte) (int, error) {
-	const step = 256 << 10
-	n, err := r.data.Read(p)
-	if left := r.data.Len(); left/step != (left+n)/step {
-		r.report(1 - float64(left)/float64(r.data.Size()))
-	}
-	return n, err
-}
-
-// damageReader blames any failure to unpack on the file.
-type damageReader struct{ io.Reader }
-
-func (r damageReader) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	if err != nil && err != io.EOF { //nolint:errorlint // only io.EOF itself ends a stream
-		err = table.ErrCorrupt
-	}
-	return n, err
-}
-
-func (in *input) unpack(ctx context.Context, format string, r io.Reader) (*Frame, error) {
-	const deepest = 3
-	if in.packings++; in.packings > deepest {
-		return nil, fmt.Errorf("the file is compressed more than %d times over; unpack it first", deepest)
-	}
-	data, err := readStream(ctx, damageReader{r})
-	if err != nil {
-		return nil, err
-	}
-	f, err := in.decode(ctx, data)
-	if err != nil {
-		return nil, err
-	}
-	f.format += ", " + format
-	return f, nil
-}
-
 // readZip reads a workbook, or the one file in an archive.
 func (in *input) readZip(ctx context.Context, data []byte) (*Frame, error) {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
@@ -153,14 +88,17 @@ func (in *input) readZip(ctx context.Context, data []byte) (*Frame, error) {
 		return nil, table.ErrCorrupt
 	}
 	var files []*zip.File
-	var size uint64
+	size, most := 0, table.MaxUnpacked()
 	for _, file := range archive.File {
-		if size += min(file.UncompressedSize64, table.MaxUnpacked+1); size > table.MaxUnpacked {
-			return nil, table.ErrTooLarge
+		if size += int(min(file.UncompressedSize64, uint64(most)+1)); size > most {
+			return nil, table.TooLarge()
 		}
 		if !file.FileInfo().IsDir() && !strings.HasPrefix(path.Base(file.Name), ".") {
 			files = append(files, file)
 		}
+	}
+	if err := table.CheckSwelling(len(data), size); err != nil {
+		return nil, err
 	}
 	has := func(name string) bool {
 		return slices.ContainsFunc(files, func(file *zip.File) bool { return strings.EqualFold(strings.ReplaceAll(file.Name, `\`, "/"), name) })
@@ -177,5 +115,5 @@ func (in *input) readZip(ctx context.Context, data []byte) (*Frame, error) {
 	if err != nil {
 		return nil, table.ErrCorrupt
 	}
-	return in.unpack(ctx, "zip", r)
+	return in.unpack(ctx, "zip", damageReader{r})
 }

@@ -1,8 +1,6 @@
 package datasets
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,11 +84,7 @@ func Read(ctx context.Context, name string, r io.Reader, o ReadOptions) (*Frame,
 	if err != nil {
 		return nil, err
 	}
-	data, err := readStream(ctx, r)
-	if err != nil {
-		return nil, named(name, err)
-	}
-	return in.finish(in.decode(ctx, data))
+	return in.finish(in.readStream(ctx, r))
 }
 
 func (in *input) finish(f *Frame, err error) (*Frame, error) {
@@ -113,26 +107,29 @@ func (in *input) openFile(ctx context.Context, path string) (*Frame, error) {
 		return nil, err
 	}
 	info, err := file.Stat()
-	var data []byte
+	var f *Frame
 	switch {
 	case err != nil:
 	case info.IsDir():
 		err = errors.New("this is a folder; name a data file in it")
-	case !info.Mode().IsRegular() || info.Size() <= inPlaceBytes:
-		data, err = readStream(ctx, file)
+	case !info.Mode().IsRegular() || info.Size() <= inPlaceBytes || isPacked(file):
+		f, err = in.readStream(ctx, &progressReader{file: file, size: info.Size(), report: in.Progress})
 	default:
-		var f *Frame
 		if f, err = in.openInPlace(ctx, file, int(info.Size())); err == nil {
 			return f, nil // the file closes when the frame is collected
 		}
 		if errors.Is(err, delimited.ErrNeedsDecoding) {
-			data, err = readWhole(ctx, file, int(info.Size()))
+			f, err = in.readWhole(ctx, file, int(info.Size()))
 		}
 	}
-	if _ = file.Close(); err != nil { // it was only read
-		return nil, err
-	}
-	return in.decode(ctx, data)
+	_ = file.Close() // it was only read
+	return f, err
+}
+
+func isPacked(file io.ReaderAt) bool {
+	head := make([]byte, magicBytes)
+	_, err := file.ReadAt(head, 0)
+	return err == nil && packingOf(head) != nil
 }
 
 func (in *input) openInPlace(ctx context.Context, file *os.File, size int) (*Frame, error) {
@@ -158,73 +155,22 @@ func (in *input) openInPlace(ctx context.Context, file *os.File, size int) (*Fra
 // blockBytes is how much is read at a time.
 const blockBytes = 4 << 20
 
-func readWhole(ctx context.Context, file *os.File, size int) ([]byte, error) {
+func (in *input) readWhole(ctx context.Context, file *os.File, size int) (*Frame, error) {
 	if int64(size) > table.MaxFile {
 		return nil, fmt.Errorf("the file is larger than the limit of %d GiB; save the columns you need as CSV in UTF-8", table.MaxFile>>30)
 	}
+	if size > memory.Room()/2 {
+		return nil, table.ErrNoRoom
+	}
 	data := memory.Make[byte](size + 1)[:size] // with room for a last newline
-	return data, parallel.Each(ctx, (size+blockBytes-1)/blockBytes, func(i int) error {
+	err := parallel.Each(ctx, (size+blockBytes-1)/blockBytes, func(i int) error {
 		_, err := file.ReadAt(data[i*blockBytes:min(size, (i+1)*blockBytes)], int64(i)*blockBytes)
 		return err
 	})
-}
-
-// readStream reads to the end, and stops as soon as the data pass a limit.
-func readStream(ctx context.Context, r io.Reader) ([]byte, error) {
-	var blocks [][]byte
-	var watch textWatch
-	for size, total := 4*headBytes, 0; ; size = min(2*size, blockBytes) {
-		block, err := fill(ctx, r, memory.Make[byte](size))
-		if err != nil {
-			return nil, err
-		}
-		if blocks, total = append(blocks, block), total+len(block); len(block) < size {
-			data := memory.Make[byte](total + 1)[:0] // with room for a last newline
-			for _, block := range blocks {
-				data = append(data, block...)
-			}
-			return data, nil
-		}
-		switch {
-		case total > table.MaxUnpacked:
-			err = table.ErrTooLarge
-		case recognise(blocks[0]) != nil:
-		case total > 4*table.MaxLine && isBinary(blocks[0]):
-			err = errNotText
-		default:
-			err = watch.see(block)
-		}
-		if err != nil {
-			return nil, err
-		}
+	if err != nil {
+		return nil, err
 	}
-}
-
-// fill returns the part of block that it could read. Unlike io.ReadFull, it tells a stream's end from a reader's failure.
-func fill(ctx context.Context, r io.Reader, block []byte) ([]byte, error) {
-	for filled := 0; filled < len(block); {
-		n, err := r.Read(block[filled:])
-		if filled += n; errors.Is(err, io.EOF) {
-			return block[:filled], nil
-		} else if err = cmp.Or(err, ctx.Err()); err != nil {
-			return nil, err
-		}
-	}
-	return block, nil
-}
-
-// A textWatch applies the limits on lines to text as it arrives.
-type textWatch struct{ lines, lineBytes int }
-
-func (w *textWatch) see(block []byte) error {
-	w.lines += max(bytes.Count(block, []byte("\n")), bytes.Count(block, []byte("\r")))
-	if w.lineBytes += len(block); bytes.IndexByte(block, '\n') >= 0 || bytes.IndexByte(block, '\r') >= 0 {
-		w.lineBytes = 0
-	}
-	if w.lineBytes > table.MaxLine {
-		return table.ErrLongLine
-	}
-	return table.CheckSize(w.lines, 0)
+	return in.decode(ctx, data)
 }
 
 // Files lists, in order, the names of the files in a folder that look like data.

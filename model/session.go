@@ -81,17 +81,29 @@ type SessionOptions struct {
 // NewSession starts with nothing loaded.
 func NewSession(options SessionOptions) *Session {
 	s := &Session{frames: memo{limit: 2}, datasets: memo{limit: 4}}
-	var kept bytes.Buffer
+	var kept recording
 	s.stdin = func() io.Reader {
 		if options.Stdin == nil {
-			return &kept
+			return kept.replay()
 		}
 		if !options.Reread {
 			return options.Stdin
 		}
-		return io.MultiReader(bytes.NewReader(kept.Bytes()), io.TeeReader(options.Stdin, &kept))
+		return io.MultiReader(kept.replay(), io.TeeReader(options.Stdin, &kept))
 	}
 	return s
+}
+
+// A recording keeps what was read in pieces, as one growing buffer would take thrice the memory.
+type recording [][]byte
+
+func (r *recording) Write(p []byte) (int, error) {
+	*r = append(*r, bytes.Clone(p))
+	return len(p), nil
+}
+
+func (r *recording) replay() io.Reader {
+	return io.MultiReader(mapped(*r, func(piece []byte) io.Reader { return bytes.NewReader(piece) })...)
 }
 
 // Progress is the share of a file that has been read, or 0 when none is being read.

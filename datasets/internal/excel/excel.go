@@ -25,7 +25,7 @@ type Workbook struct{ file *excelize.File }
 func Open(data []byte) (w Workbook, err error) {
 	defer table.Guard(&err)
 	// With the two limits equal, the library writes no temporary files.
-	w.file, err = excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: table.MaxUnpacked, UnzipXMLSizeLimit: table.MaxUnpacked})
+	w.file, err = excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: int64(table.MaxUnpacked()), UnzipXMLSizeLimit: int64(table.MaxUnpacked())})
 	if err != nil {
 		return w, table.ErrCorrupt
 	}
@@ -104,10 +104,10 @@ func (w Workbook) CSV(ctx context.Context, sheet string) (text []byte, err error
 		}
 		lines = append(lines, line{join(cells), max(1, len(cells))})
 		size, width = size+len(lines[row].text), max(width, len(cells))
-		return size+len(lines)*width <= table.MaxUnpacked
+		return size+len(lines)*width <= table.MaxUnpacked()
 	})
-	if err == nil && size+len(lines)*width > table.MaxUnpacked {
-		err = table.ErrTooLarge
+	if err == nil && size+len(lines)*width > table.MaxUnpacked() {
+		err = table.TooLarge()
 	}
 	if err != nil {
 		return nil, err

@@ -91,8 +91,8 @@ func (f *File) checkPages(c *parquet.Column) error {
 				int64(h.UncompressedPageSize) > chunk.TotalUncompressedSize || int64(h.DictionaryPageHeader.V.NumValues) > 8*int64(h.UncompressedPageSize) {
 				return table.ErrCorrupt
 			}
-			if unpacked += int64(h.UncompressedPageSize); unpacked > table.MaxUnpacked {
-				return table.ErrTooLarge
+			if unpacked += int64(h.UncompressedPageSize); unpacked > int64(table.MaxUnpacked()) {
+				return table.TooLarge()
 			}
 			if _, err := pages.Seek(int64(h.CompressedPageSize), io.SeekCurrent); err != nil {
 				return table.ErrCorrupt

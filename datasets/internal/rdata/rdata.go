@@ -213,8 +213,8 @@ func (b *builder) addVector(name string, o *object, from, rows int) {
 		b.err = table.ErrCorrupt
 	}
 	if o.sequence.length > 0 {
-		if b.expanded += 8 * rows; b.expanded > table.MaxUnpacked {
-			b.err = table.ErrTooLarge
+		if b.expanded += 8 * rows; b.expanded > table.MaxUnpacked() {
+			b.err = table.TooLarge()
 		}
 	}
 	if b.err != nil {

@@ -49,10 +49,10 @@ func (f *file) inflate(whole []byte) {
 	for blocks.Len() > 0 && f.Err == nil {
 		block, err := zlib.NewReader(blocks)
 		if err == nil {
-			_, err = out.ReadFrom(io.LimitReader(block, int64(table.MaxUnpacked/slotBytes+1-out.Len())))
+			_, err = out.ReadFrom(io.LimitReader(block, int64(table.MaxUnpacked()/slotBytes+1-out.Len())))
 		}
-		if f.Require(err == nil) && out.Len() > table.MaxUnpacked/slotBytes {
-			f.Fail(table.ErrTooLarge)
+		if f.Require(err == nil) && out.Len() > table.MaxUnpacked()/slotBytes {
+			f.Fail(table.TooLarge())
 		}
 	}
 	if f.Err == nil {
@@ -83,8 +83,8 @@ func (f *file) expand() []byte {
 			}
 			rows = append(rows, slot[:]...)
 		}
-		if len(rows) > table.MaxUnpacked {
-			f.Fail(table.ErrTooLarge)
+		if len(rows) > table.MaxUnpacked() {
+			f.Fail(table.TooLarge())
 		}
 	}
 	return rows

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+
+	"github.com/riskset/riskset/datasets/internal/memory"
 )
 
 // Limits on input, all well above real use.
@@ -13,14 +15,38 @@ const (
 	MaxColumns  = 50_000
 	MaxRows     = 50_000_000
 	MaxFile     = 4 << 30 // bytes in a file that has to be read whole
-	MaxUnpacked = 1 << 30 // bytes from a stream, or out of a compressed file
+	maxUnpacked = 1 << 30
 )
+
+// MaxUnpacked is the most bytes that are taken from a stream or out of a compressed file.
+// Reading holds up to four copies of them.
+func MaxUnpacked() int { return min(maxUnpacked, memory.Room()/4) }
+
+// rowBytes is about the memory that a row takes on its way to a curve.
+const rowBytes = 100
 
 // ErrCorrupt reports a file that breaks its format's rules or stops early.
 var ErrCorrupt = errors.New("the file is cut short or damaged; copy or export it again")
 
-// ErrTooLarge reports a stream or a compressed file past MaxUnpacked.
-var ErrTooLarge = fmt.Errorf("the data pass the limit of %d GiB for streams and compressed files; save the columns you need as a plain CSV file", MaxUnpacked>>30)
+// ErrNoRoom reports data that the process has not the memory for.
+var ErrNoRoom = errors.New("the data are too large for this process's memory limit; raise it (see ulimit), or give fewer rows and columns")
+
+// TooLarge reports a stream or a compressed file past MaxUnpacked.
+func TooLarge() error {
+	if MaxUnpacked() < maxUnpacked {
+		return ErrNoRoom
+	}
+	return fmt.Errorf("the data pass the limit of %d GiB for streams and compressed files; save the columns you need as a plain CSV file", maxUnpacked>>30)
+}
+
+// CheckSwelling refuses large content that is compressed far better than real data are, long before it is all unpacked.
+func CheckSwelling(packed, unpacked int) error {
+	const large, ratio = 64 << 20, 200
+	if unpacked > large && unpacked/ratio > packed {
+		return fmt.Errorf("the data unpack to more than the limit of %d times their size; if they are sound, unpack them first", ratio)
+	}
+	return nil
+}
 
 // ErrLongLine reports a line past MaxLine.
 var ErrLongLine = fmt.Errorf("a line is longer than the limit of %d MiB; check that this is a table with one row to a line", MaxLine>>20)
@@ -32,6 +58,8 @@ func CheckSize(rows, columns int) error {
 		return ErrCorrupt
 	case rows > MaxRows:
 		return fmt.Errorf("there are more rows than the limit of %d million; count equal rows and use --weights", MaxRows/1_000_000)
+	case rows > memory.Room()/rowBytes:
+		return ErrNoRoom
 	case columns > MaxColumns:
 		return fmt.Errorf("there are more columns than the limit of %d; save only those you need", MaxColumns)
 	}
