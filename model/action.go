@@ -76,7 +76,8 @@ func Turn(by int) Action {
 // ShowScreen turns to a screen, counted from 0.
 func ShowScreen(index int) Action {
 	return func(s *State, p *Page) error {
-		if p.Screen != index {
+		// The page may be that of an earlier state, while a slow one is made.
+		if p.Screen != index || !s.SameScreen(p.report.state) {
 			s.show(screens[index].command)
 		}
 		return nil

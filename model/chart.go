@@ -157,6 +157,42 @@ func scatter(n int, point func(i int) Point) []Point {
 	return points
 }
 
+// Legend has one series for each label: groups first, then the signs, then what is laid over them.
+// A label that several groups share takes the colour of none, and the details of whichever has them.
+func (c Chart) Legend() []Series {
+	var named []Series
+	for _, s := range c.Series {
+		switch i := slices.IndexFunc(named, func(other Series) bool { return other.Label == s.Label }); {
+		case s.Label == "":
+		case i < 0:
+			named = append(named, s)
+		default:
+			named[i].Colour = when(named[i].Colour == s.Colour, s.Colour, Neutral)
+			named[i].Details = when(len(s.Details) > 0, s.Details, named[i].Details)
+		}
+	}
+	slices.SortStableFunc(named, func(a, b Series) int { return a.legendOrder() - b.legendOrder() })
+	return named
+}
+
+func (s Series) legendOrder() int {
+	switch {
+	case s.Tag != "" || len(s.Details) > 0:
+		return 2
+	case s.Shape == Ticks || s.Shape == Boxes || s.Faint || s.Sign() != NoMark:
+		return 1
+	}
+	return 0
+}
+
+// Sign is the mark that a series stands for, if it is made of marks alone.
+func (s Series) Sign() Mark {
+	if len(s.Segments) > 0 && s.Segments[0].From == s.Segments[0].To {
+		return s.Segments[0].End
+	}
+	return NoMark
+}
+
 // Still is the chart without its cursor, for print.
 func (c Chart) Still() Chart {
 	c.Cursor, c.Withheld = nil, false

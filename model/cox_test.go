@@ -216,7 +216,7 @@ func TestEveryCoxTabHoldsOnAwkwardData(t *testing.T) {
 			}
 			s.try(NextTab(1))
 		}
-		for _, name := range s.page.report.TableNames() {
+		for _, name := range s.page.report.tableNames() {
 			if _, err := s.page.report.Tables(name); err != nil {
 				t.Errorf("%v, table %s: %v", args, name, err)
 			}

@@ -214,7 +214,7 @@ func (v openView) table(name string) (*Table, error) {
 	if name == "" && v.Table() != nil {
 		return v.Table(), nil
 	}
-	if names := v.report.TableNames(); !slices.Contains(names, name) {
+	if names := v.report.tableNames(); !slices.Contains(names, name) {
 		return nil, fmt.Errorf("this view has no table %q; choose %s", name, wordList(names, "or"))
 	}
 	tables, err := v.report.Tables(name)

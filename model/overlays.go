@@ -135,7 +135,7 @@ func (f fitted) series(view curveView, group string, inFocus bool) Series {
 	}
 	if aic := "AIC " + fixed(f.model.AIC(), 1); inFocus {
 		s.Details = mapped([]string{f.parameters() + ", " + aic, aic}, func(figures string) string {
-			return when(group == "", "", "("+group+") ") + figures
+			return when(group == "", "", "for "+group+": ") + figures
 		})
 	}
 	// With late entry the estimate beneath is conditional on lasting to the first entry, so the fit is too.

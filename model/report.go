@@ -157,8 +157,8 @@ func (r *Report) Headline() []string {
 	return parts
 }
 
-// TableNames lists every table, those that appear only on request too.
-func (r *Report) TableNames() []string {
+// tableNames lists every table, those that appear only on request too.
+func (r *Report) tableNames() []string {
 	return mapped(r.tables, func(t tableSource) string { return t.name })
 }
 
@@ -204,7 +204,7 @@ func (r *Report) Tables(name string) ([]*Table, error) {
 		tables = append(tables, table)
 	}
 	if name != "" && tables == nil {
-		return nil, noSuch("table", name, r.TableNames())
+		return nil, noSuch("table", name, r.tableNames())
 	}
 	return tables, nil
 }

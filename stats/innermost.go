@@ -23,8 +23,8 @@ type span struct {
 	count      float64
 }
 
-// NewInnermost finds the innermost intervals of a sample, its groups pooled and any entry ignored.
-func NewInnermost(s *Sample) *Innermost {
+// newInnermost finds the innermost intervals of a sample, its groups pooled and any entry ignored.
+func newInnermost(s *Sample) *Innermost {
 	n := s.Len()
 	// At one time, an exact row's start comes first, then right ends, then open left ends. The sort keeps that order.
 	ends, owners := make([]float64, 0, 2*n), make([]int32, 0, 2*n)

@@ -29,7 +29,7 @@ func Turnbull(ctx context.Context, s *Sample) (*TurnbullFit, error) {
 			return nil, errors.New("the estimate for intervals does not allow for late entry")
 		}
 	}
-	fit := &TurnbullFit{Masses: NewInnermost(s).Equal()}
+	fit := &TurnbullFit{Masses: newInnermost(s).Equal()}
 	step := newMinorantStep(len(fit.Mass))
 	gradient := make([]float64, len(fit.Mass)+1)
 	for ; fit.Iterations < turnbullIterations; fit.Iterations++ {

@@ -139,8 +139,11 @@ func (e *explorer) press(key tea.KeyMsg) {
 		b.run(e)
 	case key.Type == tea.KeyEsc && e.work != nil && e.work.isSlow():
 		e.cancel()
-	case e.work != nil && e.work.holdsKeys && (b == nil || !b.atOnce || !e.work.isSlow()):
+	case e.work != nil && e.work.holdsKeys && (b == nil || !b.atOnce || !e.work.isSlow() || e.page == nil && key.String() != "q"):
 		e.held = append(e.held, key)
+	case e.work != nil && e.work.holdsKeys:
+		e.held, e.overlays = nil, nil // they were meant for the screen that is now given up
+		b.run(e)
 	case top != nil:
 		top.press(e, key)
 	case e.predicting():

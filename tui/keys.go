@@ -56,7 +56,7 @@ func only(holds bool, word string) string {
 func screenBindings() []binding {
 	var bindings []binding
 	for i, title := range model.Screens() {
-		bindings = append(bindings, key("Go to the "+title+" screen", acting(model.ShowScreen(i)), strconv.Itoa(i+1)))
+		bindings = append(bindings, key("Go to the "+title+" screen", acting(model.ShowScreen(i)), strconv.Itoa(i+1)).now())
 	}
 	return bindings
 }
@@ -152,7 +152,7 @@ func init() {
 			key("Command palette", (*explorer).openPalette, ":"), key("Toggle the mouse wheel", (*explorer).toggleMouse),
 			key("Toggle ASCII drawing", func(e *explorer) { e.face.ASCII = !e.face.ASCII }),
 		}},
-		{section: "Anywhere", label: "? D", help: "this help; the glossary", bindings: []binding{key("Help", (*explorer).showHelp, "?"), key("Glossary", opening(model.GlossaryMenu), "D")}},
+		{section: "Anywhere", label: "? D", help: "this help; the glossary", bindings: []binding{key("Help", (*explorer).showHelp, "?").now(), key("Glossary", opening(model.GlossaryMenu), "D")}},
 		{section: "Anywhere", label: "Esc", help: "close, or cancel", bindings: []binding{key("Close a list, or cancel slow work", (*explorer).escape, "esc")}},
 		{section: "Anywhere", label: "Ctrl+Z", help: "suspend; fg resumes", bindings: []binding{key("Suspend", func(e *explorer) { e.do(tea.Suspend) }, "ctrl+z")}},
 		{section: "Anywhere", label: "q Ctrl+C", help: "quit", bindings: []binding{key("Quit", (*explorer).quit, "q", "ctrl+c").now()}},

@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -235,6 +236,12 @@ func TestSlowWorkShowsProgressAndAStaleResultIsDropped(t *testing.T) {
 	u.keys("Esc").sees("Cancelled")
 	u.Update(waiting())
 	u.keys("Esc").seesNo("gen. gamma").seesNo("Working")
+
+	// A screen that is slow to open can be left at once.
+	u.patience = time.Hour
+	u.keys("2")
+	u.work = &work{state: new(model.NewState("fit", "big.csv")), holdsKeys: true, cancel: func() {}}
+	u.keys("j 3").sees("[3 Lifetable]", "Step 1 of").seesNo("Working")
 }
 
 func TestTheReadmeShowsARealScreen(t *testing.T) {

@@ -3,6 +3,7 @@ package chart
 import (
 	"image"
 	"math"
+	"slices"
 
 	"github.com/NimbleMarkets/ntcharts/canvas/graph"
 	"github.com/NimbleMarkets/ntcharts/canvas/runes"
@@ -99,6 +100,9 @@ func dotColumn(x int) float64 { return (float64(x) - 0.5) / 2 }
 func (p *plot) trace(s model.Series) {
 	var previous image.Point
 	joined := false
+	// Among fitted curves, a smooth estimate is drawn twice as thick.
+	thick := s.Shape == model.Smooth && s.Tag == "" && !s.Faint && s.Colour != model.Neutral && !p.ASCII &&
+		slices.ContainsFunc(p.chart.Series, func(other model.Series) bool { return other.Tag != "" })
 	for x := range 2 * p.W {
 		y := p.sample(s, s.At, dotColumn(x), 0.25)
 		if math.IsNaN(y) || math.IsInf(y, 0) {
@@ -112,6 +116,9 @@ func (p *plot) trace(s model.Series) {
 			previous.X = x
 		}
 		p.dots.line(previous, at, p.style(s, x/2), s)
+		if above := image.Pt(0, -1); thick {
+			p.dots.line(previous.Add(above), at.Add(above), p.style(s, x/2), s)
+		}
 		previous, joined = at, true
 	}
 }

@@ -26,28 +26,15 @@ const (
 
 // newLegend gives each series its longest detail with which all fit in so many lines.
 func newLegend(face canvas.Face, chart model.Chart, width, mostLines int) legend {
-	var named []model.Series
-	for _, s := range chart.Series {
-		same := slices.IndexFunc(named, func(other model.Series) bool { return other.Label == s.Label })
-		switch {
-		case s.Label == "":
-		case same < 0:
-			named = append(named, s)
-		case len(s.Details) > 0:
-			named[same] = s
-		}
+	named := chart.Legend()
+	isAtRisk := func(s model.Series) bool {
+		return slices.ContainsFunc(chart.AtRisk, func(row model.RiskRow) bool { return row.Label == s.Label && row.Colour == s.Colour })
 	}
 	// In colour, the numbers at risk name the groups, so the legend need not spend a row on them.
-	groups := slices.DeleteFunc(slices.Clone(named), func(s model.Series) bool { return legendOrder(s) > 0 })
+	groups := slices.DeleteFunc(slices.Clone(named), func(s model.Series) bool { return !isAtRisk(s) })
 	if face.Colours != canvas.NoColour && len(chart.AtRisk) <= mostRiskRows && len(flow(face, chart.Title, groups, 0, width).lines) > 1 {
-		named = slices.DeleteFunc(named, func(s model.Series) bool {
-			return slices.ContainsFunc(chart.AtRisk, func(row model.RiskRow) bool {
-				return row.Label == s.Label && row.Colour == s.Colour && face.Width(s.Label) <= longestLabel
-			})
-		})
+		named = slices.DeleteFunc(named, func(s model.Series) bool { return isAtRisk(s) && face.Width(s.Label) <= longestLabel })
 	}
-	// Groups come first, then the signs, then what is laid over them.
-	slices.SortStableFunc(named, func(a, b model.Series) int { return legendOrder(a) - legendOrder(b) })
 	const mostDetails = 3
 	for detail := 0; ; detail++ {
 		l := flow(face, chart.Title, named, detail, width)
@@ -56,16 +43,6 @@ func newLegend(face canvas.Face, chart model.Chart, width, mostLines int) legend
 			return l
 		}
 	}
-}
-
-func legendOrder(s model.Series) int {
-	switch {
-	case s.Tag != "" || len(s.Details) > 0:
-		return 2
-	case s.Shape == model.Ticks || s.Shape == model.Boxes || s.Faint:
-		return 1
-	}
-	return 0
 }
 
 func flow(face canvas.Face, title string, named []model.Series, detail, width int) legend {
@@ -125,8 +102,8 @@ func swatch(face canvas.Face, s model.Series) string {
 		}
 		return sample + s.Tag
 	}
-	if len(s.Segments) > 0 && s.Segments[0].End != model.NoMark && s.Segments[0].From == s.Segments[0].To {
-		return string(markGlyph(face, s.Segments[0].End))
+	if s.Sign() != model.NoMark {
+		return string(markGlyph(face, s.Sign()))
 	}
 	level := penFor(face, s)[0]
 	return string([]rune{level, level}) + s.Tag

@@ -135,6 +135,7 @@ func (p *plot) draw() {
 		}
 	}
 	p.tags()
+	p.endLabels()
 	p.cursor()
 }
 
@@ -151,20 +152,6 @@ func rank(s model.Series) int {
 // sparse reports whether a scatter has few enough points to give each a whole cell.
 func (p *plot) sparse(s model.Series) bool { return len(s.Points) <= 60 }
 
-// tags letters each tagged curve, at a column of its own.
-func (p *plot) tags() {
-	tagged := slices.DeleteFunc(slices.Clone(p.chart.Series), func(s model.Series) bool { return s.Tag == "" || s.At == nil })
-	for i, s := range tagged {
-		for column := p.W - 2 - 3*i; column > 0; column -= 3 * len(tagged) {
-			x := p.value(float64(column))
-			if row := p.row(s.At(x)); row >= 0 && row < p.H && !p.withheld(x) {
-				p.Text(column, row, s.Tag, canvas.Style{Ink: canvas.GroupInk(s.Colour), Bold: true})
-				break
-			}
-		}
-	}
-}
-
 func (p *plot) cursor() {
 	at := p.chart.Cursor
 	if at == nil {
@@ -178,20 +165,5 @@ func (p *plot) cursor() {
 		p.Put(column, row, p.Pick('●', '@'), canvas.Style{Bold: true})
 	} else {
 		p.Put(column, p.H-1, p.Pick('▲', '^'), canvas.Style{Bold: true})
-	}
-}
-
-// labelAxis writes the title in the axis, in the blank stretch nearest its right end, or failing that just above.
-func (p *plot) labelAxis(unit string) {
-	width := p.Width(unit)
-	for row := p.H - 1; row >= max(0, p.H-4); row-- {
-		for end, run := p.W-1, 0; end-run >= 0; {
-			if !p.Blank(end-run, row) {
-				end, run = end-run-1, 0
-			} else if run++; run > width+1 {
-				p.TextTo(end+1, row, " "+unit+" ", muted)
-				return
-			}
-		}
 	}
 }

@@ -47,60 +47,23 @@ func newLegend(set *typesetter, chart model.Chart, width float64) legend {
 	return l
 }
 
-// namedSeries gives each label one entry: groups first, then the signs, then what is laid over them.
+// namedSeries leaves out censor marks where none are drawn.
 func namedSeries(chart model.Chart) (entries []entry) {
-	for _, s := range chart.Series {
-		if s.Label == "" || s.Shape == model.Ticks && len(markedCensorings(s, chart.X)) == 0 {
-			continue
+	marked := slices.ContainsFunc(chart.Series, func(s model.Series) bool { return s.Shape == model.Ticks && len(markedCensorings(s, chart.X)) > 0 })
+	for _, s := range chart.Legend() {
+		fellows := chart.Series
+		if s.Colour == model.Neutral {
+			fellows = nil
 		}
-		i := slices.IndexFunc(entries, func(e entry) bool { return e.series.Label == s.Label })
-		if i < 0 {
-			entries = append(entries, entry{series: s, look: lookOf(s, chart.Series)})
-			continue
-		}
-		if e := &entries[i]; s.Colour != e.series.Colour {
-			// What several groups share takes the colour of none.
-			e.series.Colour, e.series.Details = model.Neutral, groupDetails(chart, s.Label)
-			e.look = lookOf(e.series, nil)
+		if s.Shape != model.Ticks || marked {
+			entries = append(entries, entry{series: s, look: lookOf(s, fellows)})
 		}
 	}
-	slices.SortStableFunc(entries, func(a, b entry) int { return a.order() - b.order() })
 	return entries
 }
 
-// groupDetails gives the details of a label that groups share, under the name of the group that they describe.
-func groupDetails(chart model.Chart, label string) (details []string) {
-	for _, s := range chart.Series {
-		group := slices.IndexFunc(chart.Series, func(g model.Series) bool { return g.Colour == s.Colour && g.Label != "" && toldByColour(g) })
-		for _, detail := range s.Details {
-			if s.Label == label && group >= 0 {
-				details = append(details, chart.Series[group].Label+": "+detail)
-			}
-		}
-	}
-	return details
-}
-
-func (e entry) order() int {
-	switch s := e.series; {
-	case s.Tag != "" || len(s.Details) > 0:
-		return 2
-	case s.Shape == model.Ticks || s.Shape == model.Boxes || s.Faint || e.sign() != model.NoMark:
-		return 1
-	}
-	return 0
-}
-
-// sign is the mark of a series that is marks alone.
-func (e entry) sign() model.Mark {
-	if s := e.series; s.Shape == model.Segments && len(s.Segments) > 0 && s.Segments[0].From == s.Segments[0].To {
-		return s.Segments[0].End
-	}
-	return model.NoMark
-}
-
 func (e entry) swatchWidth() float64 {
-	if isCurve(e.series) || e.series.Shape == model.Segments && e.sign() == model.NoMark {
+	if isCurve(e.series) || e.series.Shape == model.Segments && e.series.Sign() == model.NoMark {
 		return 26
 	}
 	return 8
@@ -118,8 +81,8 @@ func (f *figure) drawLegend(on surface, corner point) {
 			on.stroke(e.look.tickPen(), censorTick(middle), path{left, right})
 		case shape == model.Dots:
 			on.fill(e.look.ink, e.look.dot(middle, dotRadius))
-		case e.sign() != model.NoMark:
-			e.look.mark(on, e.sign(), middle, fullMarkSize)
+		case e.series.Sign() != model.NoMark:
+			e.look.mark(on, e.series.Sign(), middle, fullMarkSize)
 		default:
 			on.stroke(e.look.pen, path{left, right})
 			if e.series.Tag != "" {
