@@ -44,6 +44,9 @@ type Search struct {
 	Stop       Stop
 	// Unbounded marks the estimates that grow without limit. It has an element for each.
 	Unbounded []bool
+	// Undetermined marks those of the unbounded that have no direction either: once the others
+	// have grown, any value fits as well. It has an element for each.
+	Undetermined []bool
 	// Covariance is the inverse of the last information.
 	Covariance *mat.SymDense
 }
@@ -52,7 +55,7 @@ type Search struct {
 func (s *Search) Last() Iteration { return s.Iterations[len(s.Iterations)-1] }
 
 // A Coefficient is an estimate with Wald's limits and test. Of an unbounded one, only the
-// Value at which the search stopped is given, and the rest is NaN.
+// Value at which the search stopped is given, and the rest is NaN. An undetermined one has no Value.
 type Coefficient struct {
 	Estimate
 	Z, P      float64
@@ -64,6 +67,9 @@ func (s *Search) Coefficient(j int, level float64) Coefficient {
 	value, stdErr := s.Last().Estimate[j], math.Sqrt(s.Covariance.At(j, j))
 	if s.Unbounded[j] {
 		stdErr = math.NaN()
+	}
+	if s.Undetermined[j] {
+		value = math.NaN()
 	}
 	margin, z := NewConfidence(level, Plain).Z*stdErr, value/stdErr
 	return Coefficient{Estimate{value, stdErr, value - margin, value + margin}, z, math.Erfc(math.Abs(z) / math.Sqrt2), s.Unbounded[j]}

@@ -68,6 +68,7 @@ type Model struct {
 	fitted     *sums
 	covariance *mat.SymDense // robust if there are clusters
 	inverse    *mat.SymDense // of the information
+	plateau    newton.Plateau
 	scoreTest  stats.Test
 }
 
@@ -103,7 +104,7 @@ func Fit(ctx context.Context, s *stats.Sample, covariates stats.Covariates, opti
 		return nil, err
 	}
 	m := &Model{Search: result.Search, Kept: data.x.Kept, Aliased: data.x.Aliased, Ties: options.Ties,
-		sample: s, fitted: current, covariance: result.WorkingCovariance, inverse: result.WorkingCovariance}
+		sample: s, fitted: current, covariance: result.WorkingCovariance, inverse: result.WorkingCovariance, plateau: result.Plateau}
 	m.scoreTest = stats.ChiSquare(floats.Dot(m.Iterations[0].Score, m.Iterations[0].Step), len(m.Kept))
 	if m.Stop == stats.NoMaximum {
 		m.markRunaways()
@@ -156,7 +157,9 @@ func (m *Model) markRunaways() {
 	m.Stop = stats.Unbounded
 	step := floats.MulTo(make([]float64, len(m.Kept)), m.Iterations[max(0, len(m.Iterations)-2)].Step, m.fitted.x.Scale)
 	for j := range step {
-		m.Unbounded[j] = math.Abs(step[j]) > floats.Norm(step, math.Inf(1))/50
+		if math.Abs(step[j]) > floats.Norm(step, math.Inf(1))/50 {
+			m.Unbounded[j], m.Undetermined[j] = true, false
+		}
 	}
 }
 

@@ -40,7 +40,7 @@ type Curve struct {
 var errSubject = errors.New("a prediction needs one value for each covariate, and a stratum of the sample")
 
 // Predict gives the curve of a subject with one value for each covariate, aliased ones too.
-// Zeros give the baseline.
+// Zeros give the baseline. A row that rests on an unbounded coefficient is NaN.
 func (m *Model) Predict(values []float64, stratum int, baseline Baseline) (*Curve, error) {
 	s, p := m.fitted, len(m.Kept)
 	if len(values) != p+len(m.Aliased) || stratum < 0 || stratum >= len(s.strata) {
@@ -69,6 +69,10 @@ func (m *Model) Predict(values []float64, stratum int, baseline Baseline) (*Curv
 		}
 		c.Time[row], c.CumHaz[row], c.Surv[row] = s.Time[s.sets[k].first], cumHaz, math.Exp(-cumHaz)
 		c.CumHazErr[row] = ratio * math.Sqrt(variance+varianceAlong(slope, m.covariance))
+		if m.Stop == stats.Unbounded && m.plateau.LeavesOpen(slope, variance+varianceAlong(slope, m.inverse)) {
+			nan := math.NaN()
+			c.Jump[row], c.CumHaz[row], c.Surv[row], c.CumHazErr[row] = nan, nan, nan, nan
+		}
 	}
 	return c, nil
 }
@@ -130,7 +134,7 @@ const nearly = 1 + 1.5e-8
 func (c *Curve) At(t float64, conf stats.Confidence) stats.Estimate {
 	row := sort.Search(len(c.Time), func(i int) bool { return c.Time[i] > t*nearly }) - 1
 	switch {
-	case !(t <= c.End*nearly) && (row < 0 || c.Surv[row] > 0):
+	case !(t <= c.End*nearly) && (row < 0 || c.Surv[row] != 0):
 		return conf.Around(math.NaN(), math.NaN())
 	case row < 0:
 		return conf.Around(1, 0)

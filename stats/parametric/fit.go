@@ -17,6 +17,7 @@ import (
 	"github.com/riskset/riskset/stats"
 	"github.com/riskset/riskset/stats/dist"
 	"github.com/riskset/riskset/stats/internal/design"
+	"github.com/riskset/riskset/stats/internal/newton"
 )
 
 // The ways in which a fit fails, apart from a [*stats.RowError] and the end of its context.
@@ -58,6 +59,7 @@ type Model struct {
 	scaling           design.Matrix
 	working           []float64
 	workingCovariance *mat.SymDense
+	plateau           newton.Plateau
 }
 
 // Fit maximises the likelihood, with an intercept and the given covariates, which may be none.
@@ -89,7 +91,7 @@ func Fit(ctx context.Context, s *stats.Sample, c stats.Covariates, opt Options) 
 		Family: opt.Family, Subjects: totals.Subjects, Events: totals.Events, LogLik: r.Last().LogLik,
 		Names: l.names(c), Kept: l.x.Kept, Aliased: l.x.Aliased, Search: r.Search,
 		sample: s, covariates: c, layout: l.layout, clock: l.clock, scaling: *l.x,
-		working: r.Working, workingCovariance: r.WorkingCovariance,
+		working: r.Working, workingCovariance: r.WorkingCovariance, plateau: r.Plateau,
 	}
 	m.scaling.X = nil
 	return m, nil

@@ -62,21 +62,23 @@ func (m *Model) Distribution(values ...float64) dist.Distribution {
 func (m *Model) Central() dist.Distribution { return m.distributionAt(m.pointAt(nil)) }
 
 // A Prediction is the fitted distribution at one pattern of covariates, with what is needed
-// for standard errors by the delta method.
+// for standard errors by the delta method. Whatever rests on an unbounded coefficient is NaN.
 type Prediction struct {
+	// Distribution is that of everybody, whatever [Prediction.Given] says.
 	Distribution dist.Distribution
 
 	model      *Model
 	at         point
 	covariance mat.Dense
 	z          float64
+	// from is the time known to have been survived, or 0 for no condition.
+	from float64
 }
 
 // Predict is like [Model.Distribution], with limits at a level between 0 and 1.
 func (m *Model) Predict(level float64, values ...float64) *Prediction {
 	columns := m.columns(values)
 	p := &Prediction{model: m, at: m.pointAt(columns), z: stats.NewConfidence(level, stats.Plain).Z}
-	p.Distribution = m.distributionAt(p.at)
 	slopes := mat.NewDense(len(p.at), m.DF(), nil)
 	copy(slopes.RawRowView(0), append([]float64{1}, columns...))
 	if m.layout.hasScale() {
@@ -86,8 +88,35 @@ func (m *Model) Predict(level float64, values ...float64) *Prediction {
 		slopes.Set(2, m.layout.shapeAt(), 1)
 	}
 	p.covariance.Product(slopes, m.workingCovariance, slopes.T())
+	if m.plateau.LeavesOpen(slopes.RawRowView(0), p.covariance.At(0, 0)) {
+		p.at[0] = math.NaN()
+	}
+	p.Distribution = m.distributionAt(p.at)
 	return p
 }
+
+// Given is the prediction for those who have survived to a time. Times still count from the
+// origin. A time of 0 sets no condition.
+func (p *Prediction) Given(survived float64) *Prediction {
+	given := *p
+	given.from = survived
+	return &given
+}
+
+// spent is the cumulative hazard that the condition sets aside.
+func (p *Prediction) spent(d dist.Distribution) float64 {
+	if p.from == 0 {
+		return 0
+	}
+	return d.CumHazard(p.from)
+}
+
+func (p *Prediction) cumHazard(d dist.Distribution, t float64) float64 {
+	return max(0, d.CumHazard(t)-p.spent(d))
+}
+
+// CumHazard is −log S(t), without an error.
+func (p *Prediction) CumHazard(t float64) float64 { return p.cumHazard(p.Distribution, t) }
 
 // delta gives f at the estimate, with limits that are symmetric about it.
 func (p *Prediction) delta(f func(point) float64) stats.Estimate {
@@ -143,18 +172,23 @@ func (p *Prediction) time(f func(dist.Distribution) float64) stats.Estimate {
 // Quantile is the time by which the given share have failed, with limits from the log scale
 // unless the family is on the whole line. An infinite time has no error or limits.
 func (p *Prediction) Quantile(share float64) stats.Estimate {
-	return p.time(func(d dist.Distribution) float64 { return d.Quantile(share) })
+	return p.time(func(d dist.Distribution) float64 { return d.InverseCumHazard(p.spent(d) - math.Log1p(-share)) })
 }
 
 // Mean is the expected time, with limits as for a quantile.
-func (p *Prediction) Mean() stats.Estimate { return p.time(dist.Distribution.Mean) }
+func (p *Prediction) Mean() stats.Estimate {
+	if p.from == 0 {
+		return p.time(dist.Distribution.Mean)
+	}
+	return p.time(func(d dist.Distribution) float64 { return p.from + d.MeanResidualLife(p.from) })
+}
 
 // Survival is S(t), with limits from the scale of log H.
 func (p *Prediction) Survival(t float64) stats.Estimate {
-	if s := p.Distribution.Survival(t); s == 0 || s == 1 {
+	if s := math.Exp(-p.CumHazard(t)); s == 0 || s == 1 {
 		return stats.Estimate{Value: s, Lower: s, Upper: s}
 	}
-	h := p.within(dist.Positive, func(at point) float64 { return p.model.distributionAt(at).CumHazard(t) })
+	h := p.within(dist.Positive, func(at point) float64 { return p.cumHazard(p.model.distributionAt(at), t) })
 	s := math.Exp(-h.Value)
 	return stats.Estimate{Value: s, StdErr: s * h.StdErr, Lower: math.Exp(-h.Upper), Upper: math.Exp(-h.Lower)}
 }

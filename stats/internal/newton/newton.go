@@ -38,6 +38,24 @@ type Result struct {
 	stats.Search
 	Working           []float64
 	WorkingCovariance *mat.SymDense
+	Plateau           Plateau
+}
+
+// A Plateau tells which functions of the estimates a search without a peak leaves open. The
+// variance of those grows about e-fold with each step, while that of the others has settled.
+// The zero value leaves nothing open.
+type Plateau struct {
+	// growth is the rise in the working covariance over the last step.
+	growth *mat.SymDense
+}
+
+// LeavesOpen judges a function by its slopes in the working estimates, and its whole variance.
+func (p Plateau) LeavesOpen(slopes []float64, variance float64) bool {
+	if p.growth == nil {
+		return false
+	}
+	v := mat.NewVecDense(len(slopes), slopes)
+	return mat.Inner(v, p.growth, v) > variance/3
 }
 
 // ErrStart reports a likelihood or derivatives that are not finite at the starting values.
@@ -75,7 +93,7 @@ func Maximise(ctx context.Context, objective Objective, start []float64, opt Opt
 	}
 	if len(start) == 0 {
 		here.LogLik += opt.Units.LogLik
-		return &Result{stats.Search{Iterations: []stats.Iteration{here.Iteration}, Covariance: here.Information}, nil, here.Information}, nil
+		return &Result{Search: stats.Search{Iterations: []stats.Iteration{here.Iteration}, Covariance: here.Information}, WorkingCovariance: here.Information}, nil
 	}
 	var path []*point
 	for {

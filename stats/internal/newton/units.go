@@ -48,14 +48,28 @@ func (u Units) result(path []*point, stop stats.Stop) *Result {
 		r.Iterations = append(r.Iterations, user)
 	}
 	r.Stop, r.Covariance, r.Unbounded = stop, sandwich(linear, r.WorkingCovariance), make([]bool, p)
-	if stop == stats.Unbounded {
+	r.Undetermined = make([]bool, p)
+	if stop != stats.Unbounded && stop != stats.NoMaximum {
+		return r
+	}
+	r.Plateau = plateau(path[max(0, len(path)-2)], r.WorkingCovariance)
+	for j, step := range r.Last().Step {
 		// In squared standard errors, a drifting estimate's step is a fair share of the gain,
 		// and a settled one's is of the order of the gain's square.
-		for j, step := range r.Last().Step {
-			r.Unbounded[j] = step*step > 1e-5*last.gain*r.Covariance.At(j, j)
-		}
+		variance := r.Covariance.At(j, j)
+		grows := stop == stats.Unbounded && step*step > 1e-5*last.gain*variance
+		r.Undetermined[j] = !grows && r.Plateau.LeavesOpen(mat.Row(nil, j, linear), variance)
+		r.Unbounded[j] = grows || r.Undetermined[j]
 	}
 	return r
+}
+
+func plateau(before *point, covariance *mat.SymDense) Plateau {
+	var growth mat.SymDense
+	_ = before.factor.InverseTo(&growth) // as above
+	growth.ScaleSym(-1, &growth)
+	growth.AddSym(&growth, covariance)
+	return Plateau{&growth}
 }
 
 func apply(a mat.Matrix, x []float64) []float64 {
