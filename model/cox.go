@@ -157,6 +157,9 @@ func (c *coxAnalysis) start(r *Report) (err error) {
 }
 
 func (c *coxAnalysis) termHint() string {
+	if advice := c.cutAdvice(c.regression); advice != "" {
+		return advice
+	}
 	names := slices.DeleteFunc(slices.Clone(c.d.frame.Names()), func(name string) bool { return !slices.Contains([]string{"", "group"}, roleOf(c.d.cohort.Roles, name)) })
 	if len(names) == 0 {
 		return c.d.name + " has no column that could be one"
@@ -245,7 +248,7 @@ func (c *coxAnalysis) headline() []string {
 	if concordance := c.model.pairs().Concordance(); !math.IsNaN(concordance) {
 		parts = append(parts, "concordance "+fixed(concordance, 2))
 	}
-	return parts
+	return append(parts, c.design.Formula.String())
 }
 
 func (c *coxAnalysis) addNotes(r *Report) {
@@ -261,8 +264,8 @@ func (c *coxAnalysis) addNotes(r *Report) {
 		}
 	}
 	if len(unbounded) > 0 {
-		r.note("infinite_estimate", fmt.Sprintf("%s %s no finite estimate: the likelihood rises without end, as when a level has no %s. Wald tests are withheld; use the likelihood-ratio test, or merge levels.",
-			c.names(unbounded), when(len(unbounded) == 1, "has", "have"), c.d.words.nouns))
+		r.note("infinite_estimate", fmt.Sprintf("%s %s no finite estimate: the likelihood rises without end, as when a level has no %s. Wald tests, and curves that rest on %s, are withheld; use the likelihood-ratio test, or merge levels.",
+			c.names(unbounded), when(len(unbounded) == 1, "has", "have"), c.d.words.nouns, when(len(unbounded) == 1, "it", "them")))
 	} else if m.Stop != stats.Converged {
 		r.note("not_converged", fmt.Sprintf("The fit did not converge in %s, so its figures are not to be trusted. Try fewer terms, or look for extreme values.", counted(float64(len(m.Iterations)-1), "iteration")))
 	}

@@ -170,27 +170,62 @@ func (c *coxAnalysis) baselineWalk(stratum int) (walk, error) {
 	table.Columns = append(table.Columns,
 		numberCol("n_risk", "risk", countColumn, func(row int) float64 { return set(row).AtRisk }),
 		numberCol("n_event", "event", countColumn, func(row int) float64 { return set(row).Events }),
-		numberCol("sum_ratio", "ΣHR", numberColumn, func(row int) float64 { return set(row).Sum }),
+		numberCol("sum_ratio", "ΣHR", numberColumn, func(row int) float64 { return when(math.IsNaN(curve.Surv[row]), math.NaN(), set(row).Sum) }),
 		numberCol("alpha", "α", probColumn, func(row int) float64 { return math.Exp(-curve.Jump[row]) }))
+	subject, curves := c.baselineName()+c.inStratum(stratum), []namedCurve{c.predicted("", stratum, curve)}
+	remote, usual, err := c.remoteReference(stratum)
+	if err != nil {
+		return walk{}, err
+	}
+	if usual != nil {
+		subject = facts(subject, "far outside the data")
+		curves = []namedCurve{c.predicted("S₀, at "+remote, 0, curve), c.predicted("at the means", 1, usual)}
+		curves[1].banded = false
+	}
 	return walk{
 		table: table.only("time", "n_risk", "sum_ratio", when(c.baseline() == cox.Product, "alpha", "cumhaz"), "surv", "n_event"),
 		charts: c.curveCharts(func(row int) curveScene {
-			return curveScene{subject: c.baselineName() + c.inStratum(stratum), curves: []namedCurve{c.predicted("", stratum, curve)}, time: curve.Time[row], walking: true}
+			return curveScene{subject: subject, curves: curves, time: curve.Time[row], walking: true}
 		}),
 		predicts: "surv", given: []string{"n_risk", "sum_ratio", "n_event"},
 		explain: func(row int) Step {
-			return c.baselineStep(curve, row, set(row), sketchSet(likelihood, curve.FirstSet+row))
+			return c.baselineStep(curve, row, set(row), sketchSet(likelihood, curve.FirstSet+row), remote)
 		},
 	}, nil
 }
 
-func (c *coxAnalysis) baselineStep(curve *cox.Curve, row int, set cox.RiskSet, sketch setSketch) Step {
+// remoteReference finds whether the baseline's subject is unlike anybody in the data. If so it
+// gives the column most to blame, as "karnofsky = 0", and the curve of the usual subject.
+func (c *coxAnalysis) remoteReference(stratum int) (setting string, usual *cox.Curve, err error) {
+	means, err := c.design.Pattern("")
+	if err != nil || c.model.Stop != stats.Converged {
+		return "", nil, nil // a term may be undefined at the means, and then there is no usual subject
+	}
+	furthest := math.Log(3)
+	for j, column := range c.model.Kept {
+		values := c.design.Columns[column]
+		if gap := math.Abs(c.model.Last().Estimate[j] * means.Row[column]); gap > furthest && (slices.Min(values) > 0 || slices.Max(values) < 0) {
+			furthest, setting = gap, c.name(j)+" = 0"
+		}
+	}
+	if setting == "" {
+		return "", nil, nil
+	}
+	usual, err = c.model.Predict(means.Row, stratum, c.baseline())
+	return setting, usual, err
+}
+
+func (c *coxAnalysis) baselineStep(curve *cox.Curve, row int, set cox.RiskSet, sketch setSketch, remote string) Step {
 	step := Step{Title: "t = " + c.d.words.time(set.Time)}
+	if math.IsNaN(curve.Surv[row]) {
+		step.add(withheldLine())
+		return step
+	}
 	cumHaz, surv := 0.0, 1.0
 	if row > 0 {
 		cumHaz, surv = curve.CumHaz[row-1], curve.Surv[row-1]
 	} else {
-		step.add(say("S₀ is the curve of a reference subject, whose every column is 0."))
+		step.add(when(remote == "", say("S₀ is the curve of a reference subject, whose every column is 0."), say("S₀ is for %s, far outside the data.", remote)))
 	}
 	step.add(say("%s at risk %s as %s %s; %s.", count(set.AtRisk), when(set.AtRisk == 1, "counts", "count"), short(set.Sum),
 		when(row == 0, "of them", "reference subjects"), c.d.words.happen(set.Events)))
@@ -211,8 +246,8 @@ func (c *coxAnalysis) baselineStep(curve *cox.Curve, row int, set cox.RiskSet, s
 	if row == len(curve.Time)-1 {
 		step.add(say("Anyone else's curve is S₀ to the power of their HR."))
 	}
-	if typical := set.Sum / set.AtRisk; typical < 0.25 || typical > 4 {
-		step.add(aside("Few subjects are like the reference. Centring a term, as in I(age - 60), moves it."))
+	if remote != "" {
+		step.add(aside("Nobody has %s. Centring that term, under m, moves S₀ and no HR.", remote))
 	}
 	return step
 }

@@ -13,8 +13,9 @@ type forestRow struct {
 	term int
 	// column indexes the design, and is −1 for a reference level.
 	column int
-	// beta is NaN for a column that was left out.
+	// beta is NaN for a column that was left out, or that is undetermined.
 	beta stats.Estimate
+	kept bool
 }
 
 func (r forestRow) isReference() bool { return r.column < 0 }
@@ -27,12 +28,12 @@ func (c *coxAnalysis) forestRows() []forestRow {
 		if parts := c.design.Parts[block.Columns[0]]; len(parts) == 1 && parts[0].Level == 1 {
 			reference := parts[0]
 			reference.Level = 0
-			rows = append(rows, forestRow{reference.String(), term, -1, stats.Estimate{StdErr: nan, Lower: nan, Upper: nan}})
+			rows = append(rows, forestRow{reference.String(), term, -1, stats.Estimate{StdErr: nan, Lower: nan, Upper: nan}, false})
 		}
 		for _, column := range block.Columns {
-			row := forestRow{c.design.Names[column], term, column, unknown}
+			row := forestRow{c.design.Names[column], term, column, unknown, false}
 			if j, kept := slices.BinarySearch(c.model.Kept, column); kept {
-				row.beta = c.estimate(j)
+				row.beta, row.kept = c.estimate(j), true
 			}
 			rows = append(rows, row)
 		}
@@ -41,7 +42,7 @@ func (c *coxAnalysis) forestRows() []forestRow {
 }
 
 func (c *coxAnalysis) keptRows() []forestRow {
-	return slices.DeleteFunc(c.forestRows(), func(r forestRow) bool { return r.isReference() || math.IsNaN(r.beta.Value) })
+	return slices.DeleteFunc(c.forestRows(), func(r forestRow) bool { return !r.kept })
 }
 
 func (c *coxAnalysis) forestWalk() (walk, error) {
@@ -73,8 +74,10 @@ func (c *coxAnalysis) readRow(r forestRow) []Line {
 			lines = append(lines, result("%s as a whole%s: %s", block.Name, c.proviso(r.term), testPhrase(test)))
 		}
 		return append(lines, aside("j reads the next row; m changes the terms and the reference levels."))
-	case math.IsNaN(e.Value):
+	case !r.kept:
 		return []Line{say("This column is left out. Wherever subjects are compared it is constant, or follows from the columns above it, so its effect cannot be told apart.")}
+	case math.IsNaN(e.Value):
+		return []Line{unboundedLine(e)}
 	case math.IsInf(e.Value, 0):
 		return []Line{
 			unboundedLine(e),

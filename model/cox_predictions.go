@@ -125,11 +125,15 @@ func (c *coxAnalysis) predictionStep(p prediction, base *cox.Curve, t float64) S
 	step, s := Step{Title: "t = " + c.d.words.time(t) + c.inStratum(p.stratum)}, c.survivalAt(p.curve, t)
 	step.add(say("A subject with %s%s.", p.label, when(len(p.Defaults) > 0, " (and "+p.held()+")", "")))
 	if math.IsNaN(s.Value) {
-		step.add(say("Follow-up ends at %s, and the model says nothing past it.", c.d.words.time(p.curve.End)))
+		step.add(when(t <= p.curve.End, withheldLine(), say("Follow-up ends at %s, and the model says nothing past it.", c.d.words.time(p.curve.End))))
 		return step
 	}
 	var logRatio float64
 	for j, column := range c.model.Kept {
+		if c.model.Unbounded[j] && p.Row[column] != 0 {
+			step.add(say("Its HR against the reference has no finite estimate, but this figure does not rest on that."), result("S = %s", prob(s.Value)))
+			return step
+		}
 		logRatio += c.model.Last().Estimate[j] * p.Row[column]
 	}
 	power := ""

@@ -23,7 +23,7 @@ func (c *coxAnalysis) addTables(r *Report) {
 // value at which the search stopped means nothing.
 func (c *coxAnalysis) estimate(j int) stats.Estimate {
 	e := c.model.Coefficient(j, c.confidenceLevel()).Estimate
-	if c.model.Unbounded[j] {
+	if c.model.Unbounded[j] && !c.model.Undetermined[j] {
 		e.Value = math.Copysign(math.Inf(1), e.Value)
 	}
 	return e
@@ -126,7 +126,7 @@ func (c *coxAnalysis) ratioTestLines(test stats.Test) []Line {
 		say("How far does log L rise from β = 0 to its top?"),
 		result("χ² = 2 × (%s − %s) = %s", fixed(c.model.Last().LogLik, 2), signed(fixed(c.model.Iterations[0].LogLik, 2)), num(test.Statistic)),
 		onDegrees(test),
-		aside("Of the three, trust this one in small samples."),
+		when(c.model.Robust == nil, aside("Of the three, trust this one in small samples."), say("It ignores the clusters; trust the robust Wald test.")),
 	}
 	if all := pairs.Concordant + pairs.Discordant + pairs.Tied; all > 0 {
 		lines = append(lines, aside("Concordance: of %s pairs, %s are in the predicted order and %s tie, so C = %s.", count(all), count(pairs.Concordant), count(pairs.Tied), prob(pairs.Concordance())))
@@ -143,7 +143,8 @@ func (c *coxAnalysis) waldLines(columns []int, test stats.Test) []Line {
 	case test.DF == 0:
 		return []Line{say("No column of it is left to test.")}
 	case math.IsNaN(test.Statistic):
-		return []Line{say("The test is withheld: an estimate is unbounded, or the clusters are too few. Use the likelihood ratio.")}
+		return []Line{when(c.model.Stop == stats.Converged && c.model.Robust != nil,
+			say("The test is withheld: the clusters are too few."), say("The test is withheld: an estimate is unbounded. Use the likelihood ratio."))}
 	case len(columns) == 1:
 		e := c.estimate(slices.Index(c.model.Kept, columns[0]))
 		return []Line{result("χ² = (%s/%s)² = %s", num(e.Value), num(e.StdErr), num(test.Statistic)), onDegrees(test)}
@@ -158,7 +159,7 @@ func (c *coxAnalysis) scoreTestLines(test stats.Test) []Line {
 		sum = fmt.Sprintf("U²/I = %s²/%s", num(math.Abs(start.Score[0])), num(start.Information.At(0, 0)))
 	}
 	return []Line{
-		say("How steep is log L at β = 0, for its curvature there?"),
+		say("How steep is log L at β = 0, for its curvature there?%s", when(c.model.Robust == nil, "", " This ignores the clusters.")),
 		result("χ² = %s = %s", sum, num(test.Statistic)),
 		onDegrees(test),
 		aside("%s", when(c.matched, "For pairs and one 0/1 term, this is McNemar's test.", "For groups alone and no ties, this is the log-rank test.")),

@@ -18,10 +18,10 @@ func exponentiated(e stats.Estimate) stats.Estimate {
 }
 
 // coefficient shows an estimate that grows without limit as infinite, since the value at which
-// the search stopped means nothing.
+// the search stopped means nothing. An undetermined one has no value.
 func coefficient(search *stats.Search, j int, level float64) stats.Estimate {
 	b := search.Coefficient(j, level)
-	if b.Unbounded {
+	if b.Unbounded && !search.Undetermined[j] {
 		b.Value = math.Copysign(math.Inf(1), search.Last().Step[j])
 	}
 	return b.Estimate
@@ -85,8 +85,8 @@ func (r *Report) noteUnbounded(names []string, unbounded []bool, where string, w
 		}
 	}
 	if n := len(lost); n > 0 {
-		r.note("infinite_estimate", fmt.Sprintf("%s %s no finite estimate%s: the likelihood rises without end, as when a level has no %s. Use the likelihood-ratio test, or merge levels.",
-			wordList(when(n > 6, append(lost[:min(n, 6):min(n, 6)], fmt.Sprintf("%d more", n-6)), lost), "and"), when(n == 1, "has", "have"), where, words.nouns))
+		r.note("infinite_estimate", fmt.Sprintf("%s %s no finite estimate%s: the likelihood rises without end, as when a level has no %s. Figures that rest on %s are withheld. Use the likelihood-ratio test, or merge levels.",
+			wordList(when(n > 6, append(lost[:min(n, 6):min(n, 6)], fmt.Sprintf("%d more", n-6)), lost), "and"), when(n == 1, "has", "have"), where, words.nouns, when(n == 1, "it", "them")))
 	}
 }
 
@@ -140,6 +140,13 @@ func (e effect) read(who, proviso string, per float64, beta stats.Estimate, leve
 	return lines
 }
 
+func withheldLine() Line {
+	return say("This rests on a coefficient with no finite estimate, so it is withheld. Merge levels, or drop the term.")
+}
+
 func unboundedLine(beta stats.Estimate) Line {
+	if math.IsNaN(beta.Value) {
+		return say("As other coefficients grow without limit, any value of this one fits as well, so there is no estimate.")
+	}
 	return say("The likelihood keeps rising as this %s, so there is no estimate, error or Wald test.", when(beta.Value > 0, "grows", "falls"))
 }

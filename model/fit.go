@@ -85,6 +85,7 @@ func buildFit(j *job, r *Report) error {
 	if f.change, err = f.versus(f.terms, f.maximum); err != nil {
 		return err
 	}
+	r.noteIgnoredStrata(f.terms)
 	r.headline, r.stepsTab = f.headline, "likelihood"
 	r.rCode = f.rCode
 	r.table("model", sure(f.rankingTable))

@@ -116,12 +116,13 @@ func (f *fitting) examine() ([]examination, error) {
 	})
 }
 
-// typical is a model's distribution with every column at its mean.
-func typical(m *parametric.Model) dist.Distribution {
-	if m == nil {
-		return dist.Distribution{}
+// typicalMedian is a model's median with every column at its mean, given survival to --after.
+func (f *fitting) typicalMedian(m *parametric.Model) float64 {
+	if m == nil || slices.Contains(m.Search.Unbounded[:1+len(m.Kept)], true) {
+		return math.NaN()
 	}
-	return m.Central()
+	d := m.Central()
+	return d.InverseCumHazard(when(f.after() > 0, d.CumHazard(f.after()), 0) + math.Ln2)
 }
 
 func (f *fitting) addChecks(r *Report) {
@@ -134,12 +135,11 @@ func (f *fitting) addChecks(r *Report) {
 }
 
 func (f *fitting) checkTable(all []examination) *Table {
-	median := func(m *parametric.Model) float64 { return typical(m).Quantile(0.5) }
 	return &Table{Title: "KS distance of the Cox-Snell residuals; the median with and without regard to censoring", Rows: len(all), Columns: append(
 		fitCols(f.d, func(row int) fitted { return f.fits[row] }),
 		numberCol("ks", "KS", probColumn, func(row int) float64 { return all[row].Distance }),
-		sliceCol("median", "median", numberColumn, mapped(f.fits, func(fit fitted) float64 { return median(fit.model) })),
-		sliceCol("naive_median", "naive", numberColumn, mapped(all, func(e examination) float64 { return median(e.naive) })),
+		sliceCol("median", "median", numberColumn, mapped(f.fits, func(fit fitted) float64 { return f.typicalMedian(fit.model) })),
+		sliceCol("naive_median", "naive", numberColumn, mapped(all, func(e examination) float64 { return f.typicalMedian(e.naive) })),
 	)}
 }
 
@@ -218,7 +218,7 @@ func (f *fitting) checkLines(fit fitted, e examination) []Line {
 		}
 		return []Line{
 			say("The naive fit takes every recorded time as %s.", when(f.d.shape == rightCensored, "an event, and so is too gloomy", "exact, and an interval at its middle")),
-			result("median %s, against %s", f.lasting(typical(e.naive).Quantile(0.5)), lasting(typical(fit.model).Quantile(0.5))),
+			result("median %s, against %s", f.lasting(f.typicalMedian(e.naive)), lasting(f.typicalMedian(fit.model))),
 		}
 	}
 	return []Line{

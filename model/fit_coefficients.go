@@ -102,7 +102,7 @@ func (f *fitting) effect(family dist.Family) effect {
 	if family == dist.Gompertz {
 		return effect{measure: "hazard", name: "hazard ratio"}
 	}
-	return effect{"time to " + f.d.words.noun, when(family.WholeLine(), "time difference", "time ratio"), family.WholeLine(), f.d.words.unit}
+	return effect{"time to " + f.d.words.noun + when(family == dist.Cure, " among those not cured", ""), when(family.WholeLine(), "time difference", "time ratio"), family.WholeLine(), f.d.words.unit}
 }
 
 func (f *fitting) interceptLines(fit fitted) []Line {
@@ -160,6 +160,9 @@ func (f *fitting) parameterLines(fit fitted, parameters []parametric.Parameter, 
 	p, about := parameters[i], "θ = λ^γ belongs to the other textbook form, S = exp(−θt^γ)."
 	if meanings := familyFacts[fit.family].parameters; i < len(meanings) {
 		about = meanings[i]
+	}
+	if math.IsNaN(p.Value) {
+		return []Line{say("%s", about), withheldLine()}
 	}
 	return []Line{
 		say("%s", about), result("%s = %s, %s", p.Symbol, num(p.Value), within(p.Estimate, f.confidenceLevel())),

@@ -8,7 +8,6 @@ import (
 
 	"github.com/riskset/riskset/model/internal/formula"
 	"github.com/riskset/riskset/stats"
-	"github.com/riskset/riskset/stats/dist"
 	"github.com/riskset/riskset/stats/parametric"
 )
 
@@ -31,7 +30,7 @@ func (f *fitting) addPredictions(r *Report) error {
 		patterns, err := f.patterns(f.terms)
 		r.noteDefaults(patterns)
 		return func(fit fitted) forecast {
-			return forecast{f, fit, patterns, mapped(patterns, func(p pattern) *parametric.Prediction { return fit.model.Predict(f.confidenceLevel(), p.Row...) })}
+			return forecast{f, fit, patterns, mapped(patterns, func(p pattern) *parametric.Prediction { return f.predict(fit, p.Row...) })}
 		}, err
 	}
 	table := func(name string, usual bool, build func(forecast) *Table) {
@@ -57,6 +56,18 @@ func (f *fitting) addPredictions(r *Report) error {
 	return nil
 }
 
+// predict is conditional on survival to --after. Late entry alone sets no condition.
+func (f *fitting) predict(fit fitted, row ...float64) *parametric.Prediction {
+	return fit.model.Predict(f.confidenceLevel(), row...).Given(f.after())
+}
+
+func (f *fitting) after() float64 { return f.d.cohort.Roles.After }
+
+// condition is ", given survival to 200", or empty.
+func (f *fitting) condition() string {
+	return when(f.after() > 0, ", given survival to "+plain(f.after()), "")
+}
+
 func (c forecast) eachPattern(table func(p *parametric.Prediction) *Table) *Table {
 	return stacked("pattern", mapped(c.patterns, func(p pattern) string { return p.label }), mapped(c.predictions, table))
 }
@@ -66,7 +77,7 @@ func (c forecast) method() string { return "delta method, " + percent(c.confiden
 func (c forecast) summaryTable() *Table {
 	return c.eachPattern(func(p *parametric.Prediction) *Table {
 		median, mean := p.Quantile(0.5), p.Mean()
-		return &Table{Title: "Median and mean, " + c.method(), Rows: 1, Columns: slices.Concat(
+		return &Table{Title: "Median and mean" + c.condition() + ", " + c.method(), Rows: 1, Columns: slices.Concat(
 			spreadCols("median", "median", "median_", numberColumn, func(int) stats.Estimate { return median }),
 			spreadCols("mean", "mean", "mean_", numberColumn, func(int) stats.Estimate { return mean }),
 		)}
@@ -76,7 +87,7 @@ func (c forecast) summaryTable() *Table {
 func (c forecast) quantileTable() *Table {
 	return c.eachPattern(func(p *parametric.Prediction) *Table {
 		found := mapped(quartiles, p.Quantile)
-		return &Table{Title: "Quartiles, " + c.method(), Rows: len(found), Columns: append([]Column{sliceCol("prob", "share", timeColumn, quartiles)},
+		return &Table{Title: "Quartiles" + c.condition() + ", " + c.method(), Rows: len(found), Columns: append([]Column{sliceCol("prob", "share", timeColumn, quartiles)},
 			spreadCols("time", "time", "", numberColumn, func(row int) stats.Estimate { return found[row] })...)}
 	})
 }
@@ -85,10 +96,10 @@ func (c forecast) atTable() *Table {
 	times := c.readingTimes(c.lastTime())
 	return c.eachPattern(func(p *parametric.Prediction) *Table {
 		found := mapped(times, p.Survival)
-		return &Table{Title: "Fitted survival, " + c.method() + " on the log-log scale", Rows: len(times), Columns: slices.Concat(
+		return &Table{Title: "Fitted survival" + c.condition() + ", " + c.method() + " on the log-log scale", Rows: len(times), Columns: slices.Concat(
 			[]Column{sliceCol("time", "time", timeColumn, times)},
 			estimateCols("surv", "S(t)", func(row int) stats.Estimate { return found[row] }),
-			[]Column{sliceCol("hazard", "h(t)", coefColumn, mapped(times, p.Distribution.Hazard))},
+			[]Column{sliceCol("hazard", "h(t)", coefColumn, mapped(times, c.viewOf(p, curveView{})))},
 		)}
 	})
 }
@@ -116,21 +127,46 @@ func (c forecast) charts(at func(row int) (pattern int, time float64)) []chartSo
 				}}
 			}
 			for i, p := range c.predictions {
-				chart.Series = append(chart.Series, Series{Label: when(c.hasTerms(), c.patterns[i].label, ""), Shape: Smooth, Colour: i, At: viewOf(p.Distribution, view)})
+				chart.Series = append(chart.Series, Series{Label: when(c.hasTerms(), c.patterns[i].label, ""), Shape: Smooth, Colour: i, At: c.viewOf(p, view)})
 			}
-			if t >= 0 && t <= last {
-				chart.Cursor = &Point{t, viewOf(c.predictions[focus].Distribution, view)(t)}
+			if y := c.viewOf(c.predictions[focus], view)(t); t >= 0 && t <= last && !math.IsNaN(y) {
+				chart.Cursor = &Point{t, y}
 			}
 			return chart
 		})
 	})
 }
 
-func viewOf(d dist.Distribution, view curveView) func(float64) float64 {
+func (c forecast) viewOf(p *parametric.Prediction, view curveView) func(float64) float64 {
 	if view.from == nil {
-		return d.Hazard
+		return func(t float64) float64 { return when(t < c.after(), math.NaN(), p.Distribution.Hazard(t)) }
 	}
-	return func(t float64) float64 { return view.from(d.Survival(t)) }
+	return func(t float64) float64 { return view.from(math.Exp(-p.CumHazard(t))) }
+}
+
+// withheld explains a prediction that has no value.
+func (c forecast) withheld() Line {
+	if c.fit.model.Search.Stop == stats.Unbounded {
+		return withheldLine()
+	}
+	return say("This pattern lies too far beyond the data for a figure.")
+}
+
+// spreadLine gives the outer quartiles, as far as they are ever reached, and the mean.
+func (c forecast) spreadLine(p *parametric.Prediction) Line {
+	first, third, mean := p.Quantile(0.25).Value, p.Quantile(0.75).Value, c.lasting(p.Mean().Value)
+	switch {
+	case math.IsInf(first, 1):
+		return say("Fewer than a quarter ever fail, so the mean is infinite.")
+	case math.IsInf(third, 1):
+		return say("A quarter fail by %s. More than a quarter never do, so the mean is infinite.", c.lasting(first))
+	}
+	return say("A quarter fail by %s and three quarters by %s; the mean is %s.", num(first), num(third), mean)
+}
+
+// amongWhom starts a sentence on a share, as in "Of those who reach 200 days, half".
+func (c forecast) amongWhom(share string) string {
+	return when(c.after() > 0, "Of those who reach "+c.d.words.time(c.after())+", "+share, capitalised(share))
 }
 
 // beyond warns of a time that the data do not reach.
@@ -153,13 +189,15 @@ func (c forecast) summaryWalk() walk {
 		charts: slices.Concat(charts[:2], c.covariateCharts(c.fit, c.patterns), charts[2:]),
 		explain: func(row int) Step {
 			p, step := c.predictions[row], c.stepFor(row)
-			if math.IsInf(medians[row].Value, 1) {
-				step.add(say("More than half never fail under this model, so there is no median."))
-			} else {
-				step.add(say("Half get past %s (%s).", c.lasting(medians[row].Value), within(medians[row], level)))
+			switch median := medians[row]; {
+			case math.IsNaN(median.Value):
+				step.add(c.withheld())
+			case math.IsInf(median.Value, 1):
+				step.add(say("%s never fail under this model, so there is no median.", c.amongWhom("more than half")), c.spreadLine(p))
+			default:
+				step.add(say("%s get past %s (%s).", c.amongWhom("half"), c.lasting(median.Value), within(median, level)), c.spreadLine(p))
+				c.beyond(&step, "The median", median.Value, last)
 			}
-			step.add(say("A quarter fail by %s and three quarters by %s; the mean is %s.", lasting(p.Distribution.Quantile(0.25)), lasting(p.Distribution.Quantile(0.75)), c.lasting(p.Distribution.Mean())))
-			c.beyond(&step, "The median", medians[row].Value, last)
 			if held := c.patterns[row].held(); held != "" {
 				step.add(aside("Held at %s.", held))
 			}
@@ -178,8 +216,16 @@ func (c forecast) atWalk() walk {
 			i, t := at(row)
 			p, step := c.predictions[i], c.stepFor(i)
 			s := p.Survival(t)
-			step.add(say("By the model, %s%% get past %s.", fixed(100*s.Value, 1), c.d.words.time(t)),
-				result("S(%s) = exp(−%s) = %s", plain(t), num(p.Distribution.CumHazard(t)), prob(s.Value)),
+			if math.IsNaN(s.Value) {
+				step.add(c.withheld())
+				return step
+			}
+			sum := fmt.Sprintf("S(%s) = exp(−%s)", plain(t), num(p.CumHazard(t)))
+			if from := c.after(); from > 0 && t > from {
+				sum = fmt.Sprintf("S(%s)/S(%s) = %s/%s", plain(t), plain(from), num(p.Distribution.Survival(t)), num(p.Distribution.Survival(from)))
+			}
+			step.add(say("%s get past %s, by the model.", c.amongWhom(fixed(100*s.Value, 1)+"%"), c.d.words.time(t)),
+				result("%s = %s", sum, prob(s.Value)),
 				working("%s limits %s to %s", percent(c.confidenceLevel()), prob(s.Lower), prob(s.Upper)))
 			c.beyond(&step, "This", t, last)
 			step.add(aside("Choose other times under s."))
@@ -233,7 +279,7 @@ func (f *fitting) covariateCharts(fit fitted, patterns []pattern) []chartSource 
 			base.Given, base.Defaults = slices.Concat(base.Given, base.Defaults), nil
 			median := func(x float64) float64 {
 				p, err := f.terms.design.Pattern(base.With(in.Column, literal(x)))
-				return when(err == nil, fit.model.Distribution(p.Row...).Quantile(0.5), math.NaN())
+				return when(err == nil, f.predict(fit, p.Row...).Quantile(0.5).Value, math.NaN())
 			}
 			chart := Chart{
 				Title: facts(fmt.Sprintf("Time against %s", in.Column), f.title(fit), when(len(f.terms.design.Inputs) > 1, "other terms held", "")),

@@ -46,7 +46,7 @@ func (f *fitting) rankingWalk() (walk, error) {
 				step.add(say("That is %s above the %s: %s.", fixed(gap, 1), familyTitle(best.family), when(gap < 2, "hardly a difference", when(gap < 10, "somewhat worse", "clearly worse"))))
 			}
 			if !f.hasTerms() {
-				step.add(say("%s; median %s.", capitalised(fit.parameters()), f.lasting(fit.model.Distribution().Quantile(0.5))).optional())
+				step.add(say("%s; median %s%s.", capitalised(fit.parameters()), f.lasting(f.typicalMedian(fit.model)), f.condition()).optional())
 			}
 			for _, t := range tests {
 				if t.general.model == fit.model {

@@ -105,3 +105,49 @@ func TestEveryParametricPageReads(t *testing.T) {
 		tour(start(t, "dist", "", "dist="+family))
 	}
 }
+
+// The figures are from the truncated likelihood, maximised and differenced in R.
+func TestPredictionsAreConditionalOnAfter(t *testing.T) {
+	s := start(t, "fit", "lung", "group=none", "dist=weibull", "after=200", "times=100,300").sees("median 443 days, given survival to 200")
+	s.do(Set("tab", "predictions")).sees("442.69 | 24.50", "511.60 | 28.67", "Of those who reach 200 days, half")
+	s.do(Set("tab", "at")).sees("100 | 1.000", "300 | 0.770 | 0.031")
+	if curve := s.page.Charts(s.state)[0].Series; prob(curve[len(curve)-1].At(300)) != "0.770" {
+		t.Errorf("the chart is at %v", curve[len(curve)-1].At(300))
+	}
+	// Late entry alone sets no condition: 2 events in 8 units give S(4) = exp(−1).
+	start(t, "fit", "entry,time,status 2,5,1 3,8,1", "dist=exponential", "times=4", "tab=at").sees("S(4) = exp(−1.00) = 0.368")
+}
+
+// separated has no events in b, and x puts its events in order.
+const separated = "time,status,g,x 1,1,a,8 2,1,a,7 3,1,a,6 4,0,a,5 5,0,b,4 6,0,b,3 7,0,b,2 8,0,b,1"
+
+func TestWhatRestsOnAnUnboundedCoefficientIsWithheld(t *testing.T) {
+	for _, reference := range []string{"g=a", "g=b"} {
+		// Alone, a has 3 events in 10 units: a median of 10/3 × log 2, and H(3) = 1/4 + 1/3 + 1/2.
+		tour(start(t, "fit", separated, "terms=g", "reference="+reference, "dist=exponential", "tab=predictions").sees("g=a | 2.31", "g=b | – | –", "withheld"))
+		tour(start(t, "cox", separated, "terms=g", "reference="+reference, "times=3", "tab=at").sees("g=a | 3 | 0.338", "g=b | 3 | –"))
+	}
+	tour(start(t, "cox", separated, "terms=x", "tab=baseline").sees("1 | 8 | – | – | –", "so it is withheld"))
+	// z varies only within b, which has no events to tell its effect by.
+	const idle = "time,status,g,z 1,1,a,0 2,1,a,0 3,1,a,0 4,0,a,0 5,0,b,-1 6,0,b,1 5,0,b,1 6,0,b,-1"
+	for _, command := range []string{"cox", "fit", "rates"} {
+		tour(start(t, command, idle, "terms=g+z", "tab=coefficients").sees("g=b and z have no finite estimate", "any value of this one fits as well"))
+	}
+}
+
+func TestIgnoredStrataAreNamed(t *testing.T) {
+	for _, command := range []string{"fit", "rates"} {
+		start(t, command, "lung", "terms=age", "strata=sex").sees("To allow for sex, put it in --terms")
+	}
+}
+
+// The figures are those of coxph and anova.
+func TestCutsAndFactorsAsTerms(t *testing.T) {
+	const ages = "time,status,age 1,1,70 2,1,50 3,1,80 4,1,60 5,0,75 6,1,40"
+	start(t, "cox", ages, "group=age@median").sees("I(age > 65)=TRUE")
+	start(t, "rates", ages, "group=age@65", "tab=coefficients").sees("multiplies the rate by 0.889") // (2/9)/(3/12)
+	start(t, "cox", ages, "group=age@55/65").sees("no terms")
+	start(t, "rates", ages, "group=age@55/65").sees("not in the model", "I(age > A & age <= B)")
+	start(t, "cox", "lung", "terms=I(age>63)").sees("0.2136 | 0.1559")
+	start(t, "cox", "lung", "terms=factor(ecog)", "versus=ecog").sees("LR χ² 0.877, p = 0.65")
+}

@@ -88,6 +88,10 @@ func buildRates(j *job, r *Report) error {
 	if g.d.totals.Exposure == 0 {
 		return fmt.Errorf("%s: every time is 0, so there is no person-time to divide by", g.d.name)
 	}
+	r.noteIgnoredStrata(g)
+	if advice := j.cutAdvice(g); advice != "" {
+		r.note("unused_option", "The groups divide the cells, but are not in the model; "+advice+".")
+	}
 	p := &personTime{job: j, regression: g}
 	if p.bands, err = rates.NewBands(j.rates.breaks); err != nil {
 		return err
@@ -227,9 +231,13 @@ func (p *personTime) headline(change *termChange) []string {
 		num(totals.Events/totals.Exposure) + " " + p.d.words.per(),
 	}
 	if change != nil {
-		return append([]string{change.brief()}, parts...)
+		parts = slices.Insert(parts, 0, change.brief())
 	}
-	return parts
+	terms := mapped(p.design.Formula.Terms, formula.Term.String)
+	if p.bands.Len() > 1 {
+		terms = append(terms, "band")
+	}
+	return append(parts, cmp.Or(strings.Join(terms, " + "), "one rate"))
 }
 
 // personTime is "308 person-days".

@@ -117,8 +117,15 @@ maximise <- function(rows, start, scale) {
   print(data.frame(term = c(colnames(x), rep("", length(start) - ncol(x))), estimate = best$par, std_err = scale * sqrt(diag(solve(information)))))
   print(c(loglik = -best$value, AIC = 2 * (best$value + length(start))))`, terms)
 	if len(s.times) > 0 {
+		survival := "at({1})"
+		if s.d.cohort.Roles.After > 0 {
+			survival = "pmin(1, at({1}) / at({2}))  # given survival to {2}"
+		}
 		s.add(`  new <- model.matrix(design, patterns, xlev = .getXlevels(design, model.frame(design, rows)))[, colnames(x), drop = FALSE]
-  print(sapply(new %*% best$par[own], function(m) do.call(S, c(list({1}), parameters(m, best$par[-own])))))`, rtext.Numbers(s.times))
+  print(sapply(new %*% best$par[own], function(m) {
+    at <- function(t) do.call(S, c(list(t), parameters(m, best$par[-own])))
+    `+survival+`
+  }))`, rtext.Numbers(s.times), rtext.Number(s.d.cohort.Roles.After))
 	}
 	s.add("}")
 	slices.SortStableFunc(fits, func(a, b fitted) int { return int(a.family) - int(b.family) })

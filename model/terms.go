@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/riskset/riskset/datasets"
@@ -79,7 +80,10 @@ func carriedTerms(j *job) formula.Formula {
 	builtin, _ := j.source.builtin()
 	f, _ := formula.Parse(builtin.Terms)
 	if frame, err := j.frame(); err == nil && len(f.Terms) == 0 {
-		groups, _ := frame.Columns(j.ctx, j.roles.Group...) // a cut or "none" names no column, and so no term
+		groups, _ := frame.Columns(j.ctx, j.roles.Group...) // a cut or "none" names no column
+		if cut, simple := j.cutTerm(); simple {
+			f = f.With(formula.Term{cut})
+		}
 		for _, c := range groups {
 			f = f.With(formula.Term{when(c.Kind == datasets.Text, formula.Plain, formula.Factor)(c.Name)})
 		}
@@ -88,6 +92,47 @@ func carriedTerms(j *job) formula.Formula {
 		f = f.Without(formula.Term{formula.Plain(name)}).Without(formula.Term{formula.Factor(name)})
 	}
 	return f
+}
+
+// cutColumn names the column that the data are grouped by, if it is cut into bands.
+func (j *job) cutColumn() (column string, isCut bool) {
+	frame, err := j.frame()
+	if err != nil || len(j.roles.Group) != 1 || containsName(frame.Names(), j.roles.Group[0]) || containsName(j.roles.Strata, j.roles.Group[0]) {
+		return "", false
+	}
+	at := strings.LastIndexByte(j.roles.Group[0], '@')
+	return j.roles.Group[0][:max(0, at)], at > 0
+}
+
+// cutTerm is I(age > 63), where the groups are a number cut in two.
+func (j *job) cutTerm() (formula.Variable, bool) {
+	if _, isCut := j.cutColumn(); !isCut {
+		return formula.Variable{}, false
+	}
+	d, err := j.data(nil) // the analysis meets any error again
+	if err != nil || len(d.groups) != 2 {
+		return formula.Variable{}, false
+	}
+	column, point, _ := strings.Cut(d.groups[1], " > ")
+	limit, err := strconv.ParseFloat(point, 64)
+	return formula.Above(column, limit), err == nil
+}
+
+// cutAdvice says how to put bands in a model that lacks them, and is otherwise empty.
+func (j *job) cutAdvice(g *regression) string {
+	column, isCut := j.cutColumn()
+	if !isCut || j.terms.typed != "" || g.design.Input(column) != nil {
+		return ""
+	}
+	return fmt.Sprintf("name %[1]s itself in --terms, or each band but the first, as in I(%[1]s > A & %[1]s <= B) + I(%[1]s > B)", formula.Plain(column))
+}
+
+// noteIgnoredStrata is for the models that have one baseline for everybody.
+func (r *Report) noteIgnoredStrata(g *regression) {
+	ignored := slices.DeleteFunc(slices.Clone(g.d.cohort.Roles.Strata), func(name string) bool { return g.design.Input(name) != nil })
+	if len(ignored) > 0 {
+		r.note("unused_option", fmt.Sprintf("Strata have no effect on this model. To allow for %s, put %s in --terms.", wordList(ignored, "and"), when(len(ignored) == 1, "it", "them")))
+	}
 }
 
 func (j *job) formula(usual usualTerms) formula.Formula {

@@ -39,7 +39,7 @@ func (e termEditor) checklist(j *job, p *Page) (Menu, error) {
 	}
 	menu.Items = append(menu.Items,
 		Item{Label: "interactions…", Help: "Let one term's effect depend on another's.", Open: e.interactions},
-		Item{Label: "transforms…", Help: "Take a number's log, root or square, or treat it as a factor.", Open: e.transforms},
+		Item{Label: "transforms…", Help: "Take a number's log, root or square, centre it, or treat it as a factor.", Open: e.transforms},
 		Item{Label: "reference levels…", Help: "Choose the level with which a factor's others are compared.", Open: e.references},
 		Item{Label: "type a formula…", Value: f.String(), Ask: &Prompt{
 			Label: "Terms", Initial: f.String(), Help: "As in age + log(wbc) + arm*cell + I(age^2) + factor(grade).",
@@ -108,6 +108,8 @@ func (e termEditor) transforms(j *job, p *Page) (Menu, error) {
 		instead := " It takes the place of " + c.Name + "."
 		offer(c.summary.Min > 0, formula.Log(c.Name), f.Without(itself), "Each doubling has the same effect."+instead)
 		offer(c.summary.Min >= 0, formula.Sqrt(c.Name), f.Without(itself), "Large values count for less."+instead)
+		centre := toDigits(c.summary.Median, 2)
+		offer(centre != 0, formula.Centred(c.Name, centre), f.Without(itself), "Centring makes the baseline that of a usual subject."+instead)
 		offer(true, formula.Square(c.Name), f.With(itself), "Beside "+c.Name+" itself, it lets the effect bend.")
 		offer(c.summary.Distinct <= 2*mostPlainGroups, formula.Factor(c.Name), f.Without(itself), "Each value gets its own coefficient."+instead)
 	}

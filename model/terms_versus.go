@@ -54,7 +54,7 @@ func (j *job) versus(g *regression, fit func(*regression) (maximum, error)) (*te
 		return nil, err
 	}
 	c.test = stats.ChiSquare(math.NaN(), 0)
-	if len(c.added) == 0 || len(c.removed) == 0 {
+	if present.NestedIn(previous) || previous.NestedIn(present) {
 		c.test = stats.ChiSquare(2*math.Abs(c.now.logLik-c.before.logLik), max(c.now.df-c.before.df, c.before.df-c.now.df))
 	}
 	return c, nil
@@ -93,7 +93,7 @@ func (c *termChange) aicChange() string {
 func (c *termChange) lines() []Line {
 	lines := []Line{say("Both models are fitted on the same %s, before and after %s.", counted(c.rows, "row"), when(len(c.added)*len(c.removed) > 0, "putting ", "")+c.what())}
 	if math.IsNaN(c.test.P) {
-		return append(lines, say("Neither has all the other's terms and more coefficients, so there is no test. AIC %s; lower is better.", c.aicChange()))
+		return append(lines, say("Neither is a special case of the other, with fewer coefficients, so there is no test. AIC %s; lower is better.", c.aicChange()))
 	}
 	low, high := min(c.before.logLik, c.now.logLik), max(c.before.logLik, c.now.logLik)
 	return append(lines, result("χ² = 2 × (%s − (%s)) = %s on %d df, %s", fixed(high, 2), fixed(low, 2), num(c.test.Statistic), c.test.DF, pEquals(c.test.P)),

@@ -46,9 +46,15 @@ type Part struct {
 	Level  int
 }
 
+// truthValues are the levels of every comparison.
+var truthValues = &Input{Levels: []string{"FALSE", "TRUE"}}
+
 func (p Part) String() string {
 	if p.Factor == nil {
 		return p.Variable.String()
+	}
+	if p.Factor == truthValues {
+		return p.Variable.String() + "=" + p.Factor.Levels[p.Level]
 	}
 	return quote(p.Factor.Column) + "=" + p.Factor.Levels[p.Level]
 }
@@ -151,6 +157,9 @@ func (d *Design) read(v Variable, columns []*datasets.Column, rows []int32, refe
 
 // factor gives the input whose levels code v, or nil when v is numeric.
 func (d *Design) factor(v Variable) *Input {
+	if v.value.isLogical() {
+		return truthValues
+	}
 	if v.value.kind != column {
 		return nil
 	}
@@ -220,7 +229,7 @@ func (d *Design) evaluate(inputs []*Input, n int) ([][]float64, *undefined) {
 	}
 	computed := map[string][]float64{}
 	for _, v := range d.Formula.Variables() {
-		if d.factor(v) != nil {
+		if in := d.factor(v); in != nil && in != truthValues {
 			continue
 		}
 		x := v.value.eval(values, n)
@@ -237,7 +246,9 @@ func (d *Design) evaluate(inputs []*Input, n int) ([][]float64, *undefined) {
 	for j, parts := range d.Parts {
 		for _, part := range parts {
 			x := computed[part.Variable.String()]
-			if part.Factor != nil {
+			if part.Factor == truthValues {
+				x = indicators(x, float64(part.Level))
+			} else if part.Factor != nil {
 				x = indicators(findInput(inputs, part.Factor.Column).codes, int32(part.Level))
 			}
 			columns[j] = multiply(columns[j], x)
@@ -246,7 +257,7 @@ func (d *Design) evaluate(inputs []*Input, n int) ([][]float64, *undefined) {
 	return columns, nil
 }
 
-func indicators(codes []int32, level int32) []float64 {
+func indicators[T comparable](codes []T, level T) []float64 {
 	x := make([]float64, len(codes))
 	for i, code := range codes {
 		if code == level {

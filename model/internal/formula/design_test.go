@@ -44,6 +44,8 @@ func TestCodingIsRs(t *testing.T) {
 		{"x:a + x:b", "x:a=p x:a=q x:a=r x:b=v", "[0 5 0 5]"},
 		{"factor(z)*x", "z=20 z=30 x z=20:x z=30:x", "[1 0 5 5 0]"},
 		{"log(x)+I(x^2)+sqrt(z)", "log(x) I(x^2) sqrt(z)", "[1.609 25 4.472]"},
+		{"I(x>4) + factor(z>=20&x!=5|on==0)", "I(x > 4)=TRUE I(z >= 20 & x != 5 | on == 0)=TRUE", "[1 0]"},
+		{"I(x<5):z + I((x<=5)*2)", "I((x <= 5) * 2) I(x < 5)=FALSE:z I(x < 5)=TRUE:z", "[2 20 0]"},
 		{"I(-x^2) + I((x-3)/2*z)", "I(-x^2) I((x - 3)/2 * z)", "[-25 20]"},
 	} {
 		d := mustBuild(t, c.terms, allRows, Options{})

@@ -42,6 +42,41 @@ var operators = map[string]func(a, b float64) float64{
 	"*": func(a, b float64) float64 { return a * b },
 	"/": func(a, b float64) float64 { return a / b },
 	"^": math.Pow,
+
+	">":  condition(func(a, b float64) bool { return a > b }),
+	">=": condition(func(a, b float64) bool { return a >= b }),
+	"<":  condition(func(a, b float64) bool { return a < b }),
+	"<=": condition(func(a, b float64) bool { return a <= b }),
+	"==": condition(func(a, b float64) bool { return a == b }),
+	"!=": condition(func(a, b float64) bool { return a != b }),
+	"&":  condition(func(a, b float64) bool { return a != 0 && b != 0 }),
+	"|":  condition(func(a, b float64) bool { return a != 0 || b != 0 }),
+}
+
+var (
+	comparisons  = []string{">=", "<=", "==", "!=", ">", "<"}
+	logicalSigns = append([]string{"&", "|"}, comparisons...)
+)
+
+// condition gives 1 where a test holds and 0 where it does not. What is undefined stays so.
+func condition(holds func(a, b float64) bool) func(a, b float64) float64 {
+	return func(a, b float64) float64 {
+		switch {
+		case math.IsNaN(a) || math.IsNaN(b):
+			return math.NaN()
+		case holds(a, b):
+			return 1
+		}
+		return 0
+	}
+}
+
+// isLogical reports whether R would hold e as TRUE or FALSE, and so code it as a factor.
+func (e *expr) isLogical() bool {
+	if e.kind == call && (e.name == "I" || e.name == "") {
+		return e.left.isLogical()
+	}
+	return e.kind == binary && slices.Contains(logicalSigns, e.name)
 }
 
 func (e *expr) String() string { return e.spelt(quote) }

@@ -39,8 +39,21 @@ func Log(column string) Variable { return numeric(callExpr("log", columnExpr(col
 func Sqrt(column string) Variable { return numeric(callExpr("sqrt", columnExpr(column))) }
 
 // Square is I(column^2).
-func Square(column string) Variable {
-	return numeric(callExpr("I", &expr{kind: binary, name: "^", left: columnExpr(column), right: &expr{kind: number, number: 2}}))
+func Square(column string) Variable { return withNumber(column, "^", 2) }
+
+// Centred is I(column - centre).
+func Centred(column string, centre float64) Variable {
+	if centre < 0 {
+		return withNumber(column, "+", -centre)
+	}
+	return withNumber(column, "-", centre)
+}
+
+// Above is I(column > limit).
+func Above(column string, limit float64) Variable { return withNumber(column, ">", limit) }
+
+func withNumber(column, operator string, x float64) Variable {
+	return numeric(callExpr("I", &expr{kind: binary, name: operator, left: columnExpr(column), right: &expr{kind: number, number: x}}))
 }
 
 func (v Variable) String() string { return v.text }
@@ -132,6 +145,26 @@ func (f Formula) Without(term Term) Formula {
 // Within reports whether every term of f is also in other.
 func (f Formula) Within(other Formula) bool {
 	return !slices.ContainsFunc(f.Terms, func(t Term) bool { return !other.Has(t) })
+}
+
+// NestedIn reports whether other can fit whatever f can. A factor can fit any function of its column.
+func (f Formula) NestedIn(other Formula) bool {
+	return !slices.ContainsFunc(f.Terms, func(t Term) bool { return !slices.ContainsFunc(other.Terms, t.nestedIn) })
+}
+
+// nestedIn asks that the terms differ only in variables of t that are functions of the other's factors.
+func (t Term) nestedIn(other Term) bool {
+	var read Term // the factors that stand in for them
+	for _, v := range t {
+		if other.has(v) {
+			read = append(read, v)
+			continue
+		}
+		for _, name := range v.Columns() {
+			read = read.times(Term{Factor(name)})
+		}
+	}
+	return read.contains(other) && other.contains(read)
 }
 
 // arrange sorts terms by degree, and the variables inside each as they stand in order.

@@ -54,7 +54,7 @@ func TestParseSaysHowToMend(t *testing.T) {
 		"factor(log(x))":                "name alone",
 		"log(2)":                        "no column",
 		"time ~ age":                    "right of ~",
-		"age > 60":                      "'>' has no meaning",
+		"age > 60":                      "goes inside I()",
 		"a*b*c*d*e*f*g*h":               "more than 200",
 		strings.Repeat("(", 5000):       "nested",
 		"I(" + strings.Repeat("-", 500): "nested",
@@ -95,4 +95,19 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("%q prints as %q, which reads as %q", text, first, again)
 		}
 	})
+}
+
+func TestAFactorHoldsEveryFunctionOfItsColumn(t *testing.T) {
+	for _, c := range []struct {
+		inner, outer string
+		nested       bool
+	}{
+		{"x", "factor(x)", true}, {"log(x) + I(x^2) + z", "z + factor(x)", true}, {"x*z", "factor(x)*z", true}, {"I(x > 2)", "factor(x)", true},
+		{"I(x*z)", "factor(x)*factor(z)", true}, {"1", "x", true},
+		{"factor(x)", "x", false}, {"x + z", "factor(x)", false}, {"x:z", "factor(x) + z", false}, {"x", "factor(x):z", false}, {"x", "log(x)", false},
+	} {
+		if got := mustParse(t, c.inner).NestedIn(mustParse(t, c.outer)); got != c.nested {
+			t.Errorf("%s within %s: %v", c.inner, c.outer, got)
+		}
+	}
 }

@@ -16,7 +16,7 @@ const (
 var errTooManyTerms = fmt.Errorf("the terms expand to more than %d; use fewer interactions", maxTerms)
 
 // Parse reads the right side of an R formula: terms joined by +, -, :, * and ^, with
-// parentheses, factor(x), and arithmetic inside I(), log(), sqrt() and the like.
+// parentheses, factor(x), and arithmetic or comparisons inside I(), log(), sqrt() and the like.
 // An empty text, or "1", has no terms.
 func Parse(text string) (Formula, error) {
 	if len(text) > maxLength {
@@ -83,6 +83,8 @@ func (p *parser) unexpected() {
 		p.fail(errors.New("give only what stands to the right of ~"))
 	case t.text == "/":
 		p.fail(errors.New("arithmetic goes inside I(), as in I(age/10)"))
+	case slices.Contains(logicalSigns, t.text):
+		p.fail(errors.New("a comparison goes inside I(), as in I(age > 65) or I(age > 50 & age <= 65)"))
 	default:
 		p.fail(fmt.Errorf("the %s is out of place", t.text))
 	}
@@ -219,10 +221,24 @@ func (p *parser) variable() Variable {
 		return numeric(value)
 	case value.left.kind == column:
 		return Factor(value.left.name)
+	case value.left.isLogical():
+		return numeric(callExpr("I", value.left))
 	default:
 		p.fail(errors.New("factor() takes a column's name alone"))
 	}
 	return Variable{}
+}
+
+func (p *parser) either() *expr { return p.chain(p.both, "|") }
+func (p *parser) both() *expr   { return p.chain(p.comparison, "&") }
+
+// comparison takes one sign at most, since 50 < age < 65 would not mean what it seems to.
+func (p *parser) comparison() *expr {
+	e := p.addition()
+	if t := p.peek(); t.kind == signToken && slices.Contains(comparisons, t.text) {
+		return &expr{kind: binary, name: p.next().text, left: e, right: p.addition()}
+	}
+	return e
 }
 
 func (p *parser) addition() *expr       { return p.chain(p.multiplication, "+", "-") }
@@ -250,7 +266,7 @@ func (p *parser) signed() *expr {
 func (p *parser) value() *expr {
 	switch t := p.peek(); {
 	case p.take("("):
-		return callExpr("", enclosed(p, p.addition))
+		return callExpr("", enclosed(p, p.either))
 	case t.kind == numberToken:
 		x, err := strconv.ParseFloat(p.next().text, 64)
 		if err != nil {
@@ -262,7 +278,7 @@ func (p *parser) value() *expr {
 			return columnExpr(t.text)
 		}
 		p.checkFunction(t.text)
-		return callExpr(t.text, enclosed(p, p.addition))
+		return callExpr(t.text, enclosed(p, p.either))
 	}
 	p.unexpected()
 	return nil

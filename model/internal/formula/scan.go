@@ -52,6 +52,17 @@ func firstToken(text string) (first token, length int, err error) {
 	if strings.ContainsRune("+-*/:^()~", rune(text[0])) {
 		return token{signToken, text[:1]}, 1, nil
 	}
+	for _, sign := range logicalSigns {
+		if strings.HasPrefix(text, sign) {
+			return token{signToken, sign}, len(sign), nil
+		}
+	}
+	if text[0] == '=' {
+		return token{}, 0, errors.New("a test of equality is written I(grade == 2); a name that holds = needs backquotes round it")
+	}
+	if text[0] == '"' || text[0] == '\'' {
+		return token{}, 0, errors.New("terms hold no quoted text: a column of text is a factor as it is, and a name with spaces needs backquotes round it")
+	}
 	if text[0] == ',' {
 		return token{}, 0, errors.New("terms are joined by +, not by a comma, and a function takes one argument")
 	}
