@@ -56,10 +56,10 @@ func (l *dotLayer) set(at image.Point, style canvas.Style, s model.Series) {
 	l.cells[place] = cell
 }
 
-// asciiDot follows a curve within its cell. Curves without a tag differ by glyph from the second colour on.
+// asciiDot follows a curve within its cell. Curves that have a name and no letter differ by glyph instead.
 func asciiDot(s model.Series, height int) rune {
-	if s.Tag == "" && s.Colour > 0 {
-		return rune("*o#%&"[(s.Colour-1)%5])
+	if s.Tag == "" && s.Colour != model.Neutral && (s.Colour > 0 || s.Label != "") {
+		return rune("*o#%&"[s.Colour%5])
 	}
 	return rune("''.."[height])
 }

@@ -61,6 +61,8 @@ func alignedScale(axis model.Axis, rows int) scale {
 				score *= 0.1
 			case apart == 1 || len(marks) == 2:
 				score *= 0.55
+			case len(marks) == 3 && !isProbability:
+				score *= 0.9
 			case len(marks) == 3 || len(marks) > 7:
 				score *= 0.78
 			}
