@@ -34,12 +34,14 @@ type Column struct {
 	// Label is the longer description that some formats store.
 	Label string
 	Kind  Kind
-	// Values holds a Number or Date column, with NaN for missing. A Text column
-	// made from value labels keeps the numbers behind them here.
+	// Values holds a Number or Date column, with NaN for missing. A Text column made from
+	// value labels keeps the codes behind them here, or the labels' own numbers if all are numbers.
 	Values []float64
 	// Factor holds a Text column.
 	Factor
 
+	// hidesCodes says that the Values of a Text column are not what its labels say.
+	hidesCodes bool
 	// written is the text that a Date column was read from, if any.
 	written Factor
 	// mark is the decimal mark of the numbers in a Text column, or 0 if that is in doubt.

@@ -85,7 +85,7 @@ func TestReadText(t *testing.T) {
 		{"t / 3,5 / 4,25", ReadOptions{}, "t=3.5|4.25"},
 		{"1,0 / 2,1", ReadOptions{}, "column1=1|2\ncolumn2=0|1"},
 		{"t,d,2020,2021,2022 / 3,1,5,6,7", ReadOptions{}, "t=3\nd=1\n2020=5\n2021=6\n2022=7"},
-		{",t,t / 0,1,2", ReadOptions{}, "column1=0\nt=1\nt (2)=2"},
+		{",t,t / 0,1,2", ReadOptions{}, "row=0\nt=1\nt (2)=2"},
 		{"t,x / 1,NA / 2,. / 3,- / 4,#N/A / 5 / 6,7", ReadOptions{}, "t=1|2|3|4|5|6\nx=|||||7"},
 		{"t,x / 1,+ / 2,-", ReadOptions{}, "t=1|2\nx=+|-"},
 		{"t,id / 1,90071992547409921 / 2,90071992547409922", ReadOptions{}, "t=1|2\nid=90071992547409921|90071992547409922"},

@@ -26,6 +26,7 @@ type Frame struct {
 	rows         int
 	notes        []Note
 	style        numberStyle
+	contents     Contents
 	// allTimed says that times without a status are known to be events unless marked.
 	allTimed bool
 
@@ -105,6 +106,19 @@ func (f *Frame) Name() string { return f.name }
 // Format says how the file is stored, as in "CSV, ; separated, Windows-1252".
 func (f *Frame) Format() string { return f.format }
 
+// Contents are the tables of a workbook, an R file or a SAS library.
+type Contents struct {
+	// Noun is what the format calls one: "sheet", "data frame" or "data set".
+	Noun   string
+	Names  []string
+	Chosen string
+}
+
+// Contents lists the tables among which the frame was chosen. It is zero for a format that holds only one.
+func (f *Frame) Contents() Contents {
+	return Contents{f.contents.Noun, slices.Clone(f.contents.Names), f.contents.Chosen}
+}
+
 // Rows counts the rows of data.
 func (f *Frame) Rows() int { return f.rows }
 
@@ -124,10 +138,6 @@ func (f *Frame) Where(row int) string {
 
 func (f *Frame) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: %s", f.name, fmt.Sprintf(format, args...))
-}
-
-func (f *Frame) errorAt(row int, format string, args ...any) error {
-	return fmt.Errorf("%s, %s: %s", f.name, f.Where(row), fmt.Sprintf(format, args...))
 }
 
 // place finds a column by its exact name, or else in any letter case.

@@ -103,7 +103,7 @@ func (s *selection) cross(texts []string, rows []int32) (all Factor, scores []fl
 
 // inRows is gather without a copy when rows are all the frame's.
 func inRows[T int32 | float64](s *selection, values []T, rows []int32) []T {
-	if s.dropped == nil && !s.roles.hasCounts() {
+	if s.cohort.droppedFor == nil && !s.roles.hasCounts() {
 		return values
 	}
 	return gather(values, rows)
@@ -123,11 +123,7 @@ func (s *selection) factor(g grouping, rows []int32) (Factor, []float64, error) 
 	if c.Values == nil {
 		return f, nil, nil
 	}
-	_, values := rank(inRows(s, c.Values, rows))
-	if len(values) != len(f.Levels) {
-		values = nil
-	}
-	return f, values, nil
+	return f, numbersBehind(&Column{Values: inRows(s, c.Values, rows)}, f), nil
 }
 
 // cut groups a numeric column into the bands (a, b].
@@ -142,7 +138,7 @@ func (s *selection) cut(g grouping, rows []int32) (Factor, error) {
 	}
 	values = inRows(s, values, rows)
 	if i := slices.IndexFunc(values, math.IsNaN); i >= 0 {
-		return Factor{}, s.frame.errorAt(int(rows[i]), "%s in %s is not a number; correct it, or leave it blank", quote(c.Cell(int(rows[i]))), c.Name)
+		return Factor{}, s.frame.errorIn(c, int(rows[i]), "%s in %s is not a number; correct it, or leave it blank", quote(c.Cell(int(rows[i]))), c.Name)
 	}
 	points, err := s.cutPoints(g, values)
 	if err != nil {

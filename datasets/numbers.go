@@ -45,6 +45,7 @@ func (s *selection) numbersWithin(c *Column, extract func(string) string) ([]flo
 	case c.Kind == Date:
 		return nil, s.frame.errorf("%s holds dates, not numbers; for the time between two dates use --from and --to", quote(c.Name))
 	case c.Values != nil:
+		s.noteHiddenCodes(c)
 		return c.Values, nil
 	case c.doubtful != "":
 		return nil, s.askDecimal(c)
@@ -62,10 +63,22 @@ func (s *selection) numbersWithin(c *Column, extract func(string) string) ([]flo
 			if _, isDate := cell.ParseDate(c.Levels[code]); isDate {
 				mend = "for the time between two dates use --from and --to"
 			}
-			return nil, s.frame.errorAt(row, "%s in %s is not a number; %s", quote(c.Levels[code]), c.Name, mend)
+			return nil, s.frame.errorIn(c, row, "%s in %s is not a number; %s", quote(c.Levels[code]), c.Name, mend)
 		}
 	}
 	return spread(c.Codes, values, math.NaN()), nil
+}
+
+// noteHiddenCodes says so when numbers are used that a column shows only by their labels.
+func (s *selection) noteHiddenCodes(c *Column) {
+	if !c.hidesCodes {
+		return
+	}
+	pairs := make([]string, len(c.Levels))
+	for i, code := range numbersBehind(c, c.Factor) {
+		pairs[i] = formatNumber(code) + " for " + c.Levels[i]
+	}
+	s.note("codes_used", "As a number, %s is the code behind its label: %s.", c.Name, list(pairs, "and"))
 }
 
 func (s *selection) askDecimal(c *Column) error {
@@ -109,9 +122,9 @@ func (s *selection) checkTimes(values []float64, name string) (anyBlank bool, er
 			anyBlank = true
 		case !s.kept(row):
 		case value < 0:
-			return false, s.frame.errorAt(row, "%s is negative (%s); correct it, or leave it blank if it stands for missing", name, formatNumber(value))
+			return false, s.frame.errorIn(s.columns[name], row, "%s is negative (%s); correct it, or leave it blank if it stands for missing", name, formatNumber(value))
 		default:
-			return false, s.frame.errorAt(row, "%s is infinite (Inf); correct it: a censored subject needs the last time at which it was seen", name)
+			return false, s.frame.errorIn(s.columns[name], row, "%s is infinite (Inf); correct it: a censored subject needs the last time at which it was seen", name)
 		}
 	}
 	return anyBlank, nil
@@ -122,7 +135,7 @@ func (s *selection) counts(c *Column) ([]float64, error) {
 	values, err := s.numbers(c)
 	for row, value := range values {
 		if (value < 0 || value > 1<<53 || value-math.Floor(value) > 0) && s.kept(row) {
-			return nil, s.frame.errorAt(row, "%s is %s, but it counts subjects, so it must be a whole number of 0 or more", c.Name, formatNumber(value))
+			return nil, s.frame.errorIn(c, row, "%s is %s, but it counts subjects, so it must be a whole number of 0 or more", c.Name, formatNumber(value))
 		}
 	}
 	return values, err
@@ -133,7 +146,7 @@ func (s *selection) checkCovariate(c *Column) error {
 	if c.Kind != Text {
 		for row, value := range c.Values {
 			if math.IsInf(value, 0) && s.kept(row) {
-				return s.frame.errorAt(row, "%s is infinite; correct it, or leave it blank", c.Name)
+				return s.frame.errorIn(c, row, "%s is infinite; correct it, or leave it blank", c.Name)
 			}
 		}
 		return nil

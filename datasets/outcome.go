@@ -147,7 +147,7 @@ func (s *selection) readIntervals() error {
 		case leftOpen && !c.Event[row]:
 			s.drop(row, "missing "+r.Left+" and "+r.Right)
 		case c.Right[row] < 0:
-			return s.frame.errorAt(row, "%s is negative (%s); correct it, or leave it blank if the event was never seen", r.Right, formatNumber(right[row]))
+			return s.frame.errorIn(s.columns[r.Right], row, "%s is negative (%s); correct it, or leave it blank if the event was never seen", r.Right, formatNumber(right[row]))
 		case c.Time[row] > c.Right[row]:
 			return s.frame.errorAt(row, "%s (%s) is after %s (%s); swap or correct them", r.Left, formatNumber(left[row]), r.Right, formatNumber(right[row]))
 		}

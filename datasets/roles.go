@@ -10,7 +10,7 @@ type Roles struct {
 	Event, Censored string
 	// EventValues lists the status codes that are events.
 	EventValues []string
-	// Competing makes every status code but CensorValue a cause of its own.
+	// Competing makes every status code but CensorValue a cause of its own. With "none", every code is.
 	Competing   bool
 	CensorValue string
 	// Untimed asks for a status without a time, as in matched sets: every Time is 1.
@@ -79,6 +79,16 @@ type Cohort struct {
 	Taken   []string
 	Dropped []Dropped
 	Notes   []Note
+	// droppedFor holds, by frame row, 1 more than a place in Dropped, or 0.
+	droppedFor []uint16
+}
+
+// Reason is the reason in Dropped for which a row of the frame is left out, or "" if it is not.
+func (c *Cohort) Reason(row int) string {
+	if c.droppedFor == nil || c.droppedFor[row] == 0 {
+		return ""
+	}
+	return c.Dropped[c.droppedFor[row]-1].Reason
 }
 
 // Dropped counts the rows left out for one reason.
@@ -97,6 +107,8 @@ type Question struct {
 	// Prompt is the short question that the explorer asks.
 	Prompt  string
 	Answers []Answer
+	// cause is the [*RowError] of a value that raises the question, if one does.
+	cause error
 }
 
 // An Answer is one way to settle a [Question]: set Flag, named without its dashes, to Value.
@@ -106,3 +118,5 @@ type Answer struct {
 }
 
 func (q *Question) Error() string { return q.Text }
+
+func (q *Question) Unwrap() error { return q.cause }

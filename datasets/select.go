@@ -24,8 +24,6 @@ type selection struct {
 	entryInferred bool
 	dates         calendar
 
-	// dropped marks the rows that are left out. It is nil until one is.
-	dropped []bool
 	// blank lists the rows that were dropped for a blank although their status is known.
 	blank []int32
 }
@@ -101,22 +99,24 @@ func (s *selection) note(code, format string, args ...any) {
 	}
 }
 
-func (s *selection) kept(row int) bool { return s.dropped == nil || !s.dropped[row] }
+func (s *selection) kept(row int) bool {
+	return s.cohort.droppedFor == nil || s.cohort.droppedFor[row] == 0
+}
 
 // drop leaves a row out. It is counted under the first reason that meets it.
 func (s *selection) drop(row int, reason string) {
 	if !s.kept(row) {
 		return
 	}
-	if s.dropped == nil {
-		s.dropped = make([]bool, s.frame.rows)
+	if s.cohort.droppedFor == nil {
+		s.cohort.droppedFor = make([]uint16, s.frame.rows)
 	}
-	s.dropped[row] = true
 	i := slices.IndexFunc(s.cohort.Dropped, func(d Dropped) bool { return d.Reason == reason })
 	if i < 0 {
 		i, s.cohort.Dropped = len(s.cohort.Dropped), append(s.cohort.Dropped, Dropped{Reason: reason})
 	}
 	s.cohort.Dropped[i].Rows++
+	s.cohort.droppedFor[row] = uint16(i + 1)
 }
 
 func (s *selection) dropBlank(row int, reason string) {
@@ -168,13 +168,13 @@ func (s *selection) dropIncomplete() error {
 // compact removes the dropped rows from every column.
 func (s *selection) compact() error {
 	c := &s.cohort
-	if s.dropped == nil {
+	if c.droppedFor == nil {
 		c.Row = s.frame.everyRow()
 		return nil
 	}
 	c.Row = memory.Make[int32](s.frame.rows)[:0]
-	for row, dropped := range s.dropped {
-		if !dropped {
+	for row, reason := range c.droppedFor {
+		if reason == 0 {
 			c.Row = append(c.Row, int32(row))
 		}
 	}

@@ -53,6 +53,9 @@ func TestSelect(t *testing.T) {
 		{"weights", "time,status,n / 1,1,3 / 2,0,0 / 3,0,1", Roles{Weights: "n"}, "1*3 3+*1", "rows_dropped"},
 		{"causes by zero", "time,status / 1,2 / 2,0 / 3,1", Roles{Competing: true}, "1=2 2+ 3=1", "event_coding"},
 		{"causes by word", "time,outcome / 1,death / 2,Alive / 3,relapse", Roles{Competing: true, Where: "time > 1"}, "2+ 3=relapse", "event_coding"},
+		{"causes without a zero", "time,status / 1,2 / 2,1", Roles{Competing: true}, "1=2 2=1", "event_coding"},
+		{"no censoring code", "time,status / 1,a / 2,b", Roles{Competing: true, CensorValue: "none"}, "1=a 2=b", "event_coding"},
+		{"an absent censoring word", "time,status / 1,a / 2,b", Roles{Competing: true, CensorValue: "censored"}, "1=a 2=b", "value_absent"},
 		{"untimed", "set,case / 1,1 / 1,0", Roles{Untimed: true}, "1 1+", ""},
 		{"two groupings", "time,status,a,b / 1,1,male,2 / 2,1,female,10", Roles{Group: of("a", "b")}, "1:male, 2 2:female, 10", ""},
 		{"median", ages, Roles{Group: of("age@median")}, "1:age ≤ 55 2:age ≤ 55 3:age > 55 4:age > 55", "rows_dropped"},
@@ -149,10 +152,17 @@ func TestSelectAsks(t *testing.T) {
 		want  string
 	}{
 		{"time,censor / 1,1 / 2,0", Roles{}, "event=censor censored=censor"},
-		{"time,status / 1,0 / 2,1 / 3,2", Roles{}, "event-value=0 event-value=1 event-value=2 competing=true"},
-		{"time,status / 1,dead / 2,alive / 3,lost", Roles{}, "event-value=alive event-value=dead event-value=lost competing=true"},
+		{"time,status / 1,0 / 2,1 / 3,2", Roles{}, "event-value=1 event-value=1,2 event-value=2 competing=true event-value=0"},
+		{"time,status / 1,0 / 2,1 / 3,2 / 4,2", Roles{}, "event-value=1,2 event-value=1 event-value=2 competing=true event-value=0"},
+		{"time,status / 1,1 / 2,2 / 2,2 / 3,3 / 4,3", Roles{}, "event-value=2,3 event-value=2 event-value=3 competing=true event-value=1"},
+		{"time,censored / 1,0 / 2,1 / 3,2", Roles{}, "event-value=0 competing=true event-value=1 event-value=2"},
+		{"time,status / 1,dead / 2,alive / 3,daed", Roles{}, "event-value=daed,dead event-value=dead event-value=daed competing=true event-value=alive"},
+		{"time,status / 1,dead / 2,alive / 3,alvie", Roles{}, "event-value=dead competing=true event-value=alive event-value=alvie"},
+		{`time,status / 1,alive / 2,"ill, at home"`, Roles{}, `event-value="ill, at home" event-value=alive`},
+		{"time,status / 1,death / 2,relapse", Roles{Competing: true}, "censor-value=none censor-value=death censor-value=relapse"},
+		{"time,status / 1,dead / 2,alive / 3,lost", Roles{}, "event-value=dead competing=true event-value=alive event-value=lost"},
 		{"time,status / 1,death / 2,relapse", Roles{}, "event-value=death event-value=relapse"},
-		{"time,status / 1,a / 2,b", Roles{Competing: true}, "censor-value=a censor-value=b"},
+		{"time,status / 1,a / 2,b", Roles{Competing: true}, "censor-value=a censor-value=b censor-value=none"},
 		{"time,status,died / 1,0,1", Roles{}, "event=status event=died"},
 		{"time,arm,wbc / 1,a,0.5 / 2,b,2", Roles{}, "event=arm event=none"},
 		{"days,months,status / 30,1,1", Roles{}, "time=days time=months"},
@@ -177,7 +187,7 @@ func TestCohortSaysWhatItTookAndDropped(t *testing.T) {
 	}
 	dropped := []Dropped{{"outside the filter", 1}, {"missing Time (weeks)", 1}, {"missing died", 1}}
 	if !slices.Equal(c.Dropped, dropped) || !slices.Equal(c.Row, []int32{0, 3}) || c.Unit != "weeks" ||
-		!slices.Equal(c.Taken, of("time = Time (weeks)", "status = died", "group = dose")) ||
+		!slices.Equal(c.Taken, of("time = Time (weeks)", "status = died (1 is the event)", "group = dose")) ||
 		!slices.Equal(c.Group.Levels, of("2", "10")) || !slices.Equal(c.GroupScores, []float64{2, 10}) {
 		t.Errorf("got %+v", c)
 	}

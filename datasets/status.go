@@ -152,7 +152,7 @@ func (s *selection) readStatus() error {
 		}
 	}
 	coding := describeCoding(events, others, r.LeftCensored)
-	if s.take("status", c.Name); !(c.Kind == Number && codes.within(0, 1) && !slices.Contains(events, "0") && !slices.Contains(others, "1")) {
+	if s.take("status", c.Name+" ("+briefCoding(events, others)+")"); !(c.Kind == Number && codes.within(0, 1) && !slices.Contains(events, "0") && !slices.Contains(others, "1")) {
 		s.note("event_coding", "In %s, %s.", c.Name, coding)
 	}
 	s.status, s.cohort.Event = codes.codes, spread(codes.codes, isEvent, false)
@@ -167,6 +167,21 @@ func (s *selection) readStatus() error {
 		s.cohort.Cause = Factor{spread(codes.codes, causes, 0), events}
 	}
 	return nil
+}
+
+// briefCoding says what the event is in a few words, for the one line that every report starts with.
+func briefCoding(events, others []string) string {
+	switch {
+	case len(events) == 0:
+		return "no value is an event"
+	case len(events) == 1:
+		return shorten(events[0]) + " is the event"
+	case len(others) == 0:
+		return "every value is an event"
+	case len(others) < len(events):
+		return "any but " + list(others, "and") + " is an event"
+	}
+	return list(events, "and") + " are events"
 }
 
 func describeCoding(events, others []string, left bool) string {
@@ -197,6 +212,11 @@ func (s *selection) eventCodes(c *Column, codes statusCodes) ([]bool, error) {
 	case len(r.EventValues) > 0:
 		named, err := s.namedCodes(c, codes, "--event-value", r.EventValues)
 		return codes.where(func(i int) bool { return slices.Contains(named, i) }), err
+	case r.CensorValue != "" && codes.find(r.CensorValue) < 0 && meansCensored(r.CensorValue):
+		if !isNone(r.CensorValue) {
+			s.note("value_absent", "No row has %s in %s, so none is censored.", quote(r.CensorValue), c.Name)
+		}
+		return codes.where(func(int) bool { return true }), nil
 	case r.CensorValue != "":
 		named, err := s.namedCodes(c, codes, "--censor-value", []string{r.CensorValue})
 		return codes.where(func(i int) bool { return !slices.Contains(named, i) }), err
@@ -206,15 +226,12 @@ func (s *selection) eventCodes(c *Column, codes statusCodes) ([]bool, error) {
 	if isEvent := codes.usual(r.Censored != "", r.Censored != "" && parseHeading(c.Name).has("cnsr")); isEvent != nil {
 		return isEvent, nil
 	}
-	counts := codes.counts()
-	answers := codeAnswers(codes, counts, "event-value", "%s is the event (%s)")
-	text := fmt.Sprintf("the status column %s holds %s; say which are events with --event-value", quote(c.Name), list(codes.names, "and"))
-	if len(codes.names) > 2 {
-		answers = append(answers, Answer{"they are competing risks", "competing", "true"})
-		rarest := slices.Index(counts, slices.Min(counts))
-		text += fmt.Sprintf(", or use cif for competing risks (%s is first on %s)", quote(codes.names[rarest]), s.frame.Where(slices.Index(codes.codes, int32(rarest))))
-	}
-	return nil, s.frame.ask(text, fmt.Sprintf("Which value of %s is the event?", c.Name), answers)
+	return nil, s.askEvents(c, codes)
+}
+
+// meansCensored reports whether a censoring code is so usual that its absence is no slip.
+func meansCensored(code string) bool {
+	return isNone(code) || code == "0" || senseOf(code) == pending || senseOf(code) == no
 }
 
 // namedCodes finds the codes that a flag lists. A number may be absent, as when one analysis is run on
@@ -230,7 +247,7 @@ func (s *selection) namedCodes(c *Column, codes statusCodes, flag string, values
 		_, isNumber := cell.Number(value, cell.Point)
 		fits := isNumber && c.Kind == Number || senseOf(value) != unknown && c.Kind == Text
 		anyFound := slices.ContainsFunc(values, func(value string) bool { return codes.find(value) >= 0 })
-		if !fits || !anyFound && len(codes.names) > 1 && (flag != "--censor-value" || value != "0") {
+		if !fits || !anyFound && len(codes.names) > 1 {
 			return nil, s.frame.errorf("%s %s is not in the status column %s, which holds %s", flag, quote(value), quote(c.Name), list(codes.names, "and"))
 		}
 		s.note("value_absent", "No row has %s in %s.", quote(value), c.Name)
@@ -250,22 +267,11 @@ func (s *selection) causeCodes(c *Column, codes statusCodes) ([]bool, error) {
 		}
 		return isCause, nil
 	}
-	answers := codeAnswers(codes, codes.counts(), "censor-value", "%s is censored (%s)")
-	if c.Kind == Number {
-		answers = append(answers, Answer{"no row is censored", "censor-value", "0"})
+	if c.Kind != Number {
+		return nil, s.askCensoring(c, codes)
 	}
-	return nil, s.frame.ask(
-		fmt.Sprintf("the status column %s holds %s; say which means censored with --censor-value", quote(c.Name), list(codes.names, "and")),
-		fmt.Sprintf("Which value of %s means censored?", c.Name), answers)
-}
-
-func codeAnswers(codes statusCodes, counts []int, flag, label string) []Answer {
-	const most = 30
-	answers := make([]Answer, min(len(codes.names), most))
-	for i := range answers {
-		answers[i] = Answer{fmt.Sprintf(label, codes.names[i], counted(counts[i], "row")), flag, codes.names[i]}
-	}
-	return answers
+	s.note("event_coding", "No row has 0 in %s, so none is censored. If another value means censored, name it with --censor-value.", c.Name)
+	return isCause, nil
 }
 
 // askSense asks which way round a column named like "censor" is coded, with the counts either way.

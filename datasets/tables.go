@@ -50,11 +50,22 @@ func partsReader(format, noun string, read func([]byte) ([]table.Part, error)) r
 		if err != nil {
 			return nil, err
 		}
+		described := format
 		if len(parts) > 1 {
-			return in.tableFrame(t, format+", "+noun+" "+shorten(names[i]))
+			described += ", " + noun + " " + shorten(names[i])
 		}
-		return in.tableFrame(t, format)
+		f, err := in.tableFrame(t, described)
+		if err == nil {
+			f.contents = newContents(noun, names, i)
+		}
+		return f, err
 	}
+}
+
+func newContents(noun string, names []string, chosen int) Contents {
+	shown := slices.Clone(names)
+	distinct(shown)
+	return Contents{noun, shown, shown[chosen]}
 }
 
 // choose returns the place in all of the wanted name. If none is wanted, it asks among the likely ones.
@@ -202,6 +213,7 @@ func (in *input) readWorkbook(ctx context.Context, data []byte, files []*zip.Fil
 	if err != nil {
 		return nil, err
 	}
+	f.contents = newContents("sheet", all, i)
 	// Stored numbers have points, and tell nothing of how those typed as text are written.
 	if f.style = (numberStyle{mark: in.mark}); in.Sheet == "" && len(all) > 1 {
 		f.notes = append(f.notes, Note{"sheet_chosen", fmt.Sprintf("Of %s only %s holds a table in view, so it was read; --sheet names another.", counted(len(all), "sheet"), quote(all[i]))})

@@ -32,6 +32,7 @@ func typed(raw table.Column, style numberStyle) *Column {
 		c.applyLabels(raw.ValueLabels)
 	case raw.IsFactor:
 		c.Kind, c.Factor = Text, Factor{raw.Codes, raw.Levels}
+		c.takeLabelsAsNumbers()
 		distinct(c.Levels)
 	default:
 		c.Kind, c.Factor = Text, tidy(raw.Codes, raw.Levels)
@@ -57,9 +58,23 @@ func (c *Column) applyLabels(labels map[float64]string) {
 		}
 	}
 	if labelled > 0 && 2*labelled >= len(values) {
-		distinct(levels)
 		c.Kind, c.Factor = Text, Factor{codes, levels}
+		c.hidesCodes = !c.takeLabelsAsNumbers()
+		distinct(c.Levels)
 	}
+}
+
+// takeLabelsAsNumbers gives categories such as 0, 10 and 50 those values, so that they mean one thing everywhere.
+func (c *Column) takeLabelsAsNumbers() bool {
+	numbers := make([]float64, len(c.Levels))
+	for i, level := range c.Levels {
+		var ok bool
+		if numbers[i], ok = cell.Number(level, cell.Point); !ok || strings.Contains(level, ",") || cell.IsLongCode(level) {
+			return false
+		}
+	}
+	c.Values = spread(c.Codes, numbers, math.NaN())
+	return true
 }
 
 // tidy trims and sorts levels, gives accents one spelling, joins those that then agree, and turns blanks into missing.

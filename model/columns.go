@@ -153,7 +153,7 @@ func (o *Setting) confirmation(label, value string) Opener {
 			accept.Value = d.census(d.totals)
 			accept.Help = cmp.Or(strings.Join(mapped(d.cohort.Notes, func(n datasets.Note) string { return n.Text }), " "), "No rows are dropped.")
 		} else {
-			accept.Label, accept.Value, accept.Help = "Accept, and settle the rest", "not usable yet", capitalised(err.Error())
+			accept.Label, accept.Value, accept.Help = "Accept, and settle the rest", "not usable yet", Sentence(err.Error())
 			accept.Do = together(accept.Do, ShowScreen(dataScreen))
 		}
 		return Menu{Title: o.Title + " = " + label, Items: []Item{accept, {Label: "Leave it as it is", Do: together()}}}, nil

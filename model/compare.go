@@ -218,6 +218,7 @@ func (c *comparison) runTests() {
 	if scores := c.d.cohort.GroupScores; len(c.groups) > 2 && scores != nil {
 		c.rows = append(c.rows, testRow{"trend", "trend", plainTest.Trend(picked(scores, c.groups)), []Line{
 			say("Each group's O − E is weighed by the group's own value, to ask whether the hazard rises or falls along them."),
+			say("The values are %s.", wordList(mapped(picked(scores, c.groups[:min(len(c.groups), 12)]), plain), "and")+when(len(c.groups) > 12, ", and so on", "")),
 		}})
 	}
 	wg.Wait()

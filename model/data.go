@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -17,6 +18,8 @@ func dataCommand() *Command {
 		screen:   dataScreen, build: buildData,
 	}
 }
+
+const rowsTab = "rows"
 
 // An inventory is the Data screen. It works even when the roles do not, since it is where they are mended.
 type inventory struct {
@@ -37,13 +40,14 @@ func buildData(j *job, r *Report) error {
 		return j.ctx.Err()
 	}
 	size := counted(float64(frame.Rows()), "row") + ", " + counted(float64(len(frame.Names())), "column")
+	table, format := tableAndFormat(frame)
 	if v.trouble != nil {
 		v.d = nil
 		r.note("roles_unsettled", Sentence(v.trouble.Error()))
-		r.headline = func() []string { return []string{j.source.title(), size, frame.Format()} }
+		r.headline = func() []string { return slices.Concat([]string{j.source.title()}, table, []string{size, format}) }
 	} else {
 		r.describe(v.d)
-		r.headline = func() []string { return []string{size, v.d.census(v.d.totals), frame.Format()} }
+		r.headline = func() []string { return slices.Concat(table, []string{size, v.d.census(v.d.totals), format}) }
 	}
 	r.rCode = v.rCode
 	r.table("columns", v.columnTable)
@@ -57,8 +61,18 @@ func buildData(j *job, r *Report) error {
 		r.tab("counts", "Rows used", v.countsWalk)
 	}
 	r.tableOnRequest("rows", v.rowTable)
-	r.tab("rows", "Rows", v.rowsWalk)
+	r.tab(rowsTab, "Rows", v.rowsWalk)
 	return nil
+}
+
+// tableAndFormat takes the name of a sheet or an object out of the format, to stand where a narrow window keeps it.
+func tableAndFormat(frame *datasets.Frame) (table []string, format string) {
+	contents := frame.Contents()
+	name := contents.Noun + " " + contents.Chosen
+	if len(contents.Names) < 2 {
+		return nil, frame.Format()
+	}
+	return []string{name}, strings.Replace(frame.Format(), ", "+name, "", 1)
 }
 
 func (v *inventory) settledRoles() datasets.Roles {
@@ -137,20 +151,22 @@ type rowCount struct {
 	what string
 	rows float64
 	why  string
+	// reason is set for dropped rows.
+	reason string
 }
 
 func (v *inventory) counts() []rowCount {
 	d := v.d
-	counts := []rowCount{{"read", float64(v.frame.Rows()), "Every row of data in the file, without its header."}}
+	counts := []rowCount{{"read", float64(v.frame.Rows()), "Every row of data in the file, without its header.", ""}}
 	for _, dropped := range d.cohort.Dropped {
-		counts = append(counts, rowCount{"dropped: " + dropped.Reason, float64(dropped.Rows), "These rows take no part in any analysis."})
+		counts = append(counts, rowCount{"dropped: " + dropped.Reason, float64(dropped.Rows), "These rows take no part in any analysis.", dropped.Reason})
 	}
 	if d.shape != groupedCounts {
-		counts = append(counts, rowCount{"used", float64(d.sample.Len()), "A model may drop more, where one of its terms is missing."})
+		counts = append(counts, rowCount{"used", float64(d.sample.Len()), "A model may drop more, where one of its terms is missing.", ""})
 	}
 	return append(counts,
-		rowCount{d.words.nouns, d.totals.Events, "If this looks like the censored count, the status is read backwards: r mends it."},
-		rowCount{"censored", d.totals.Subjects - d.totals.Events, "Their event had not come when follow-up ended."})
+		rowCount{d.words.nouns, d.totals.Events, "If this looks like the censored count, the status is read backwards: r mends it.", ""},
+		rowCount{"censored", d.totals.Subjects - d.totals.Events, "Their event had not come when follow-up ended.", ""})
 }
 
 func countTable(counts []rowCount) *Table {
@@ -160,15 +176,53 @@ func countTable(counts []rowCount) *Table {
 	}}
 }
 
+// asRead is the data before any what-if.
+func (v *inventory) asRead() *dataset { return cmp.Or(v.d.original, v.d) }
+
+// firstDropped finds the first few rows that were left out for a reason.
+func (v *inventory) firstDropped(c rowCount) (rows []int) {
+	const few = 5
+	cohort := v.asRead().cohort
+	for row := 0; c.reason != "" && row < v.frame.Rows() && len(rows) < min(few, int(c.rows)); row++ {
+		if cohort.Reason(row) == c.reason {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// places is "lines 4, 9 and 3 more".
+func (v *inventory) places(first []int, all float64) string {
+	var noun string
+	numbers := mapped(first, func(row int) (number string) {
+		noun, number, _ = strings.Cut(v.frame.Where(row), " ")
+		return number
+	})
+	if rest := all - float64(len(first)); rest > 0 {
+		numbers = append(numbers, count(rest)+" more")
+	}
+	return noun + when(all > 1, "s ", " ") + wordList(numbers, "and")
+}
+
 func (v *inventory) countsWalk() (walk, error) {
 	counts := v.counts()
-	return walk{table: countTable(counts), wide: true, explain: func(row int) Step {
-		step := Step{Title: counts[row].what, Lines: []Line{say("%s", counts[row].why)}}
-		for _, note := range v.d.cohort.Notes {
-			step.add(aside("%s", note.Text))
+	steps, jumps := make([]Step, len(counts)), make([]Action, len(counts))
+	for i, c := range counts {
+		steps[i] = Step{Title: c.what, Lines: []Line{say("%s", c.why)}}
+		if first := v.firstDropped(c); len(first) > 0 {
+			steps[i].add(say("See %s. Enter goes %s.", v.places(first, c.rows), when(c.rows > 1, "to the first", "there")))
+			jumps[i] = showRow(first[0])
 		}
-		return step
-	}}, nil
+		for _, note := range v.d.cohort.Notes {
+			if note.Code != "rows_dropped" { // the table itself says it
+				steps[i].add(aside("%s", note.Text))
+			}
+		}
+	}
+	return walk{
+		table: countTable(counts), wide: true,
+		explain: func(row int) Step { return steps[row] }, choose: func(row int) Action { return jumps[row] },
+	}, nil
 }
 
 func (v *inventory) rowTable() (*Table, error) {
@@ -194,10 +248,10 @@ func (v *inventory) rowsWalk() (walk, error) {
 			step.add(say("%s", Sentence(v.trouble.Error())))
 			return step
 		}
-		d := when(v.d.original != nil, v.d.original, v.d)
-		if i, used := slices.BinarySearch(d.cohort.Row, int32(row)); !used {
-			step.add(say("This row is not used. The tab Rows used counts the reasons."))
-		} else if d.shape != groupedCounts && d.shape != matchedSets {
+		d := v.asRead()
+		if reason := d.cohort.Reason(row); reason != "" {
+			step.add(say("This row is left out, as one %s.", reason))
+		} else if i, used := slices.BinarySearch(d.cohort.Row, int32(row)); used && d.shape != groupedCounts && d.shape != matchedSets {
 			step.add(say("%s", d.story(int32(i))))
 		}
 		step.add(aside("%s", fmt.Sprintf("h and l scroll through the %s.", counted(float64(len(table.Columns)), "column"))))

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -154,8 +155,11 @@ func toDigits(x float64, digits int) float64 {
 
 // Sentence gives an error's text a capital and a full stop. A name at its start, such as a file's, keeps its case.
 func Sentence(text string) string {
-	if first, _, _ := strings.Cut(text, " "); !strings.ContainsAny(first, ".:,_=(") {
+	if first, _, _ := strings.Cut(text, " "); !strings.ContainsAny(first, ".:,_=(") && !startsWithFile.MatchString(text) {
 		text = capitalised(text)
 	}
 	return text + when(strings.HasSuffix(text, ".") || strings.HasSuffix(text, "?"), "", ".")
 }
+
+// startsWithFile matches a message about a file whose name has spaces.
+var startsWithFile = regexp.MustCompile(`^[^:;,]*\.[A-Za-z]\w*(: |, line |, row )`)

@@ -128,7 +128,7 @@ func (p *Page) PaletteItems(s State) []Item {
 			items = append(items, item)
 		}
 	}
-	return items
+	return append(items, s.rereading()...)
 }
 
 // FilterPrompt asks which rows to keep.
@@ -141,6 +141,8 @@ func (o *Setting) item(s State) Item {
 	switch {
 	case o.Value == "":
 		item.Value, item.Do = when(value == "", "no", "yes"), o.to(when(value == "", "true", ""))
+	case o.valueMenu() != nil:
+		item.Open = o.valueMenu()
 	case o.NamesColumns:
 		item.Open = o.columnMenu
 	case len(o.Choices) > 0 && strings.Contains(o.Value, "|"):

@@ -49,7 +49,9 @@ func (s *Session) Page(ctx context.Context, state State) *Page {
 		p.Headline = []string{state.source.title()}
 	}
 	if p.err != nil {
+		mends := j.mendingChoices(p.err)
 		p.explainFailure()
+		p.Choices = when(p.asks, slices.Concat(p.Choices, mends), slices.Concat(mends, p.Choices))
 	}
 	p.Lesson = j.lessonPage()
 	return p

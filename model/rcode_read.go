@@ -103,6 +103,8 @@ func (s *rScript) storedTypes(format string) (lines []string) {
 			s.untidy = "its dates have times of day"
 		case c.Kind == datasets.Date:
 			code = "as.Date({1})"
+		case c.Kind == datasets.Text && c.Values != nil && !labelled:
+			code = "as.character(if (is.factor({1})) {1} else haven::as_factor({1}))"
 		case c.Kind == datasets.Text && c.Values != nil:
 			code = "as.character(haven::as_factor({1}))"
 		case c.Kind == datasets.Text:

@@ -25,7 +25,8 @@ const (
 // A source says where data come from.
 type source struct {
 	name, sheet, object, decimal, encoding string
-	// modified is the file's time when it was opened by key, so that a changed file is read afresh.
+	// modified is the file's time when it was opened by key, or the time of asking to read it again.
+	// A new value has it read afresh.
 	modified int64
 }
 

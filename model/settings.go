@@ -68,7 +68,7 @@ var dataSettings = []*Setting{
 		toggle(func(s *State) *bool { return &s.roles.LeftCensored }),
 	Setting{Name: "competing", Title: "Competing risks", Help: "every status code but the censoring one is a cause of its own"}.
 		toggle(func(s *State) *bool { return &s.roles.Competing }),
-	Setting{Name: "censor-value", Title: "Censoring code", Value: "V", Help: "among competing risks, the status code that means censored"}.
+	Setting{Name: "censor-value", Title: "Censoring code", Value: "V", Help: "among competing risks, the status code that means censored, or none"}.
 		text(func(s *State) *string { return &s.roles.CensorValue }),
 	column("from", "From date", "the date on which follow-up starts").
 		text(func(s *State) *string { return &s.roles.From }),

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
@@ -183,6 +184,8 @@ func (f *File) readHeader(head []byte, l layout) int {
 		f.Names[0] = strings.TrimPrefix(f.Names[0], "# ")
 		if l.rowNames {
 			f.Names = append([]string{"row"}, f.Names...)
+		} else if f.Names[0] == "" && !slices.Contains(f.Names, "row") && l.startsWithKey() {
+			f.Names[0] = "row"
 		}
 		f.Skipped.Units = l.first - l.header - 1
 	}

@@ -84,7 +84,8 @@ func (l *layout) tally(r record) (numbers, words int) {
 
 // canHead reports whether a record is wide and wordy enough to be the header.
 func (l *layout) canHead(r record) bool {
-	if r.filled() < min(2, l.width) || len(r.cells) < l.width-1 {
+	overRowNames := l.width == 2 && len(r.cells) == 2 && r.cells[0] == "" && l.numeric[1]
+	if r.filled() < min(2, l.width) && !overRowNames || len(r.cells) < l.width-1 {
 		return false
 	}
 	numbers, words := l.tally(r)
@@ -168,6 +169,18 @@ func (l *layout) hasRowNames() bool {
 		lastUsed = lastUsed || r.cells[l.width-1] != ""
 	}
 	return lastUsed
+}
+
+// startsWithKey reports whether the first field tells the rows apart, as under write.csv's blank heading.
+func (l *layout) startsWithKey() bool {
+	seen := map[string]bool{"": true}
+	for _, r := range l.records[l.first:] {
+		if r.filled() > 0 && seen[r.cells[0]] {
+			return false
+		}
+		seen[r.cells[0]] = true
+	}
+	return true
 }
 
 // isSubheading reports whether a record under the header gives units, descriptions or a rule.

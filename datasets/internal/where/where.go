@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // Limits on a filter.
@@ -268,4 +269,14 @@ func (p *parser) operator() (op Op, negate, ok bool) {
 		return GreaterOrEqual, false, true
 	}
 	return 0, false, false
+}
+
+// IsBare reports whether a column's name can be written without backquotes.
+func IsBare(name string) bool {
+	e, err := Parse(name + " is missing")
+	bare := false
+	if err == nil && strings.IndexFunc(name, unicode.IsLetter) == 0 {
+		e.Walk(func(test *Expr) { bare = test.Left.Form == Bare && test.Left.Text == name })
+	}
+	return bare
 }
