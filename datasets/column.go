@@ -42,6 +42,8 @@ type Column struct {
 
 	// hidesCodes says that the Values of a Text column are not what its labels say.
 	hidesCodes bool
+	// bounds are the marks on the Values of a column from [Frame.marked].
+	bounds []cell.Bound
 	// written is the text that a Date column was read from, if any.
 	written Factor
 	// mark is the decimal mark of the numbers in a Text column, or 0 if that is in doubt.

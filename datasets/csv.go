@@ -51,14 +51,26 @@ func (in *input) textFrame(file *delimited.File, format string) (*Frame, error) 
 	}
 	f.style = numberStyle{mark: file.Mark, given: in.mark != 0, separator: file.Separator}
 	f.sample, f.line, f.notes = file.Sample, file.Line, layoutNotes(file)
+	label := func(place int) string {
+		if place < len(file.Units) && strings.Trim(file.Units[place], "-=:+ ") != "" {
+			return file.Units[place]
+		}
+		return ""
+	}
 	f.read = func(ctx context.Context, places []int) ([]table.Column, error) {
 		columns, err := file.Columns(ctx, places)
 		for k := range columns {
-			if places[k] < len(file.Units) && strings.Trim(file.Units[places[k]], "-=:+ ") != "" {
-				columns[k].Label = file.Units[places[k]]
-			}
+			columns[k].Label = label(places[k])
 		}
 		return columns, err
+	}
+	f.markedColumns = map[string]*Column{}
+	f.readMarked = func(ctx context.Context, place int) (*Column, error) {
+		values, bounds, err := file.Marked(ctx, place)
+		if values == nil {
+			return nil, err
+		}
+		return &Column{Name: f.names[place], Label: label(place), Values: values, bounds: bounds}, nil
 	}
 	return f, nil
 }

@@ -35,11 +35,15 @@ type Frame struct {
 	// sample and line exist for text: a column's first values, and the line that a row is on.
 	sample func(place int) []string
 	line   func(row int) int
+	// readMarked parses text such as 12+ without making levels of it, or returns nil.
+	readMarked func(ctx context.Context, place int) (*Column, error)
 
 	// turn is held while columns are read. As a channel, it lets a waiting caller be cancelled.
 	turn    chan struct{}
 	mutex   sync.Mutex
 	columns []*Column
+	// markedColumns keeps what readMarked gave.
+	markedColumns map[string]*Column
 	// everyRow lists 0 to rows−1, for all cohorts that drop nothing.
 	everyRow func() []int32
 }

@@ -237,7 +237,7 @@ func (s *selection) inferStatus(ctx context.Context) error {
 	if len(found) > 1 {
 		return s.frame.ask(fmt.Sprintf("%s could each be the status; choose with --event or --censored", list(found, "and")), "Which column is the status?", statusAnswers(found))
 	}
-	times, err := s.frame.Columns(ctx, r.Time...)
+	times, err := s.frame.timeColumns(ctx, r.Time)
 	if err != nil {
 		return err
 	}

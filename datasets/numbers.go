@@ -16,7 +16,7 @@ func (c *Column) decimalMark() byte { return cmp.Or(c.mark, cell.Point) }
 
 // hasBounds reports whether a column has times marked as censored, such as 12+.
 func hasBounds(c *Column) bool {
-	return c.Values == nil && slices.ContainsFunc(c.Levels, func(level string) bool {
+	return c.bounds != nil || c.Values == nil && slices.ContainsFunc(c.Levels, func(level string) bool {
 		number, bound := cell.CutBound(level)
 		return bound != cell.Exact && new(cell.Marks).See(number)
 	})

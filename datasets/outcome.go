@@ -61,7 +61,9 @@ func (s *selection) readTimes() ([]cell.Bound, error) {
 		if err != nil {
 			return nil, err
 		}
-		if hasBounds(c) {
+		if c.bounds != nil {
+			bounds = c.bounds
+		} else if hasBounds(c) {
 			if bounds == nil {
 				bounds = make([]cell.Bound, len(values))
 			}

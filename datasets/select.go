@@ -59,7 +59,7 @@ func (f *Frame) Select(ctx context.Context, roles Roles) (*Cohort, error) {
 // load parses every column in use, in one pass.
 func (s *selection) load(ctx context.Context) error {
 	r := s.roles
-	names := slices.Concat(r.Time, s.describing(),
+	names := slices.Concat(s.describing(),
 		[]string{r.Event, r.Censored, r.Entry, r.Calendar, r.Left, r.Right, r.From, r.To, r.Deaths, r.Withdrawn, r.Entering, r.Weights})
 	names = slices.DeleteFunc(names, func(name string) bool { return name == "" || name == none && !slices.Contains(s.frame.names, none) })
 	if strings.TrimSpace(r.Where) != "" {
@@ -69,8 +69,12 @@ func (s *selection) load(ctx context.Context) error {
 		}
 		names = append(names, s.filterColumns()...)
 	}
-	columns, err := s.frame.Columns(ctx, names...)
 	s.columns = map[string]*Column{}
+	names, err := s.loadMarked(ctx, names)
+	if err != nil {
+		return err
+	}
+	columns, err := s.frame.Columns(ctx, names...)
 	for i, c := range columns {
 		s.columns[names[i]] = c
 	}

@@ -246,6 +246,9 @@ func (v *inventory) rowsWalk() (walk, error) {
 		step := Step{Title: v.frame.Where(row)}
 		if v.d == nil {
 			step.add(say("%s", Sentence(v.trouble.Error())))
+			if v.source.inFile() {
+				step.add(aside("Once the file is corrected, the palette (:) can read it again."))
+			}
 			return step
 		}
 		d := v.asRead()

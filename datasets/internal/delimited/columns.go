@@ -14,7 +14,9 @@ import (
 // A sink receives one column, as numbers or as codes. With neither, the column is passed over.
 type sink struct {
 	numbers []float64
-	codes   []int32
+	// bounds, if set beside numbers, lets them carry censoring marks.
+	bounds []cell.Bound
+	codes  []int32
 	// dictionaries has one for each chunk.
 	dictionaries []table.Dictionary
 	// notNumbers is set when a cell turns out to be no plain number.
@@ -62,6 +64,17 @@ func (f *File) Columns(ctx context.Context, places []int) ([]table.Column, error
 		}
 	}
 	return columns, nil
+}
+
+// Marked parses a column of plain numbers with marks, such as 12+. It returns nil if the column holds anything else.
+func (f *File) Marked(ctx context.Context, place int) ([]float64, []cell.Bound, error) {
+	sinks := make([]sink, len(f.Names))
+	s := &sinks[place]
+	s.numbers, s.bounds = memory.Make[float64](f.Rows), memory.Make[cell.Bound](f.Rows)
+	if err := f.parse(ctx, sinks); err != nil || s.notNumbers.Load() {
+		return nil, nil, err
+	}
+	return s.numbers, s.bounds, nil
 }
 
 // areNumbers reports whether values are plain numbers. A word such as "unknown" passes only beside a number.
@@ -148,10 +161,7 @@ func (f *File) parseRun(text scanner, r run, chunk, row int, sinks []sink) (int,
 			if s.codes != nil {
 				s.codes[row] = s.dictionaries[chunk].Code(value)
 			} else if s.numbers != nil && !s.notNumbers.Load() {
-				var ok bool
-				if s.numbers[row], ok = f.number(string(value)); !ok {
-					s.notNumbers.Store(true)
-				}
+				f.receiveNumber(s, row, string(value))
 			}
 		}
 		if data[at] != '\n' {
@@ -164,6 +174,18 @@ func (f *File) parseRun(text scanner, r run, chunk, row int, sinks []sink) (int,
 		at++
 	}
 	return row, nil
+}
+
+func (f *File) receiveNumber(s *sink, row int, text string) {
+	bound := cell.Exact
+	if s.bounds != nil && !cell.Placeholder(text) {
+		text, bound = cell.CutBound(text)
+		s.bounds[row] = bound
+	}
+	value, ok := f.number(text)
+	if s.numbers[row] = value; !ok || bound != cell.Exact && math.IsNaN(value) {
+		s.notNumbers.Store(true)
+	}
 }
 
 // after steps over a separator but stays on a newline, so that a short row's missing fields are empty.
