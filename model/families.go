@@ -1,6 +1,10 @@
 package model
 
-import "github.com/riskset/riskset/stats/dist"
+import (
+	"cmp"
+
+	"github.com/riskset/riskset/stats/dist"
+)
 
 // familyFacts are the words for each family. Its parameters are explained in the order of [dist.Family.Parameters].
 var familyFacts = [...]struct {
@@ -46,3 +50,27 @@ var familyFacts = [...]struct {
 }
 
 func familyTitle(f dist.Family) string { return familyFacts[f].title }
+
+// titles are the words for a reader, where files hold the name of a family, test or method.
+var titles = func() map[string]string {
+	words := map[string]string{"lr": "LR", "wald": "Wald"}
+	for _, family := range dist.Families() {
+		words[family.String()] = familyTitle(family)
+	}
+	return words
+}()
+
+func titleOf(name string) string { return cmp.Or(titles[name], name) }
+
+// titled shows a column of such names as their titles.
+func (c Column) titled() Column {
+	c.shown = func(row int) string { return titleOf(c.Text(row)) }
+	return c
+}
+
+// titled does so to one column. It comes after any stacking.
+func (t *Table) titled(name string) *Table {
+	i := t.index(name)
+	t.Columns[i] = t.Columns[i].titled()
+	return t
+}

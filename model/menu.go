@@ -20,6 +20,8 @@ type Menu struct {
 	Search bool
 	// Browse marks a searchable list that is mostly looked through, so that j, k and q keep their meaning.
 	Browse bool
+	// Ask, if set, is asked straight away, in place of a list.
+	Ask *Prompt
 }
 
 // An Item does one of three things when chosen: acts, opens another list, or asks for text.
@@ -50,12 +52,13 @@ func (s *Session) Menu(ctx context.Context, state State, p *Page, open Opener) (
 	return open(&job{state, ctx, s}, p)
 }
 
-// ChoicesMenu lists the ways forward from a page's problem.
-func ChoicesMenu(_ *job, p *Page) (Menu, error) {
-	if len(p.Choices) == 0 {
+// ChoicesMenu lists the ways forward from a page's problem, or from its current row.
+func ChoicesMenu(j *job, p *Page) (Menu, error) {
+	ways := p.WaysForward(j.State)
+	if len(ways) == 0 {
 		return Menu{}, errors.New("there is nothing to choose here")
 	}
-	return Menu{Title: "What next?", Items: p.Choices}, nil
+	return Menu{Title: "What next?", Items: ways}, nil
 }
 
 // DistributionsMenu is the checklist of distributions.

@@ -196,7 +196,7 @@ func familyChecklist(d *dataset, g int, chosen func(State) []dist.Family, fit fu
 func fitCols(d *dataset, fit func(row int) fitted) []Column {
 	return []Column{
 		textCol("group", "group", func(row int) string { return d.groups[fit(row).group] }),
-		textCol("dist", "distribution", func(row int) string { return fit(row).family.String() }),
+		textCol("dist", "distribution", func(row int) string { return fit(row).family.String() }).titled(),
 	}
 }
 

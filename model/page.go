@@ -160,6 +160,14 @@ func (p *Page) Choice(s State) Action {
 	return p.walk.choose(p.Cursor(s))
 }
 
+// WaysForward are the choices after a problem, or else the remedies for what the current row shows.
+func (p *Page) WaysForward(s State) []Item {
+	if p.walk.remedies == nil || p.Rows() == 0 {
+		return p.Choices
+	}
+	return p.walk.remedies(p.Cursor(s))
+}
+
 // Step explains a row.
 func (p *Page) Step(row int) Step {
 	if p.walk.explain == nil || row >= p.Rows() {

@@ -70,6 +70,8 @@ type walk struct {
 	subjects func(row int) []int32
 	// choose is what Enter does on a row of a list of things to open.
 	choose func(row int) Action
+	// remedies are what Enter offers on a row that shows a fault.
+	remedies func(row int) []Item
 }
 
 // A knob is the one value that < and > slide on a page.

@@ -9,6 +9,8 @@ import (
 type Step struct {
 	// Title says where the step is, as in "t = 6.5 months".
 	Title string
+	// Noun is what the rows are called, where they are no steps.
+	Noun  string
 	Lines []Line
 }
 

@@ -90,7 +90,7 @@ func init() {
 		}},
 		{section: "Step", label: "Enter", help: "whole step; open a row", short: "enter", bindings: []binding{key("Read the whole step, or open the row", (*explorer).enter, "enter")},
 			footer: func(e *explorer, _ model.Offers) string {
-				return only(len(e.page.Choices) > 0, "choose") + only(e.page.Choice(e.state) != nil, "open")
+				return only(len(e.page.WaysForward(e.state)) > 0, "choose") + only(e.page.Choice(e.state) != nil, "open")
 			}},
 
 		{section: "Look", label: "Tab Shift+Tab", help: "next or previous table", short: "tab", bindings: []binding{
@@ -196,7 +196,7 @@ func (e *explorer) enter() {
 	switch choice := e.page.Choice(e.state); {
 	case len(e.page.Choices) == 1 && e.page.Choices[0].Open != nil:
 		e.openMenu(e.page.Choices[0].Open)
-	case len(e.page.Choices) > 0:
+	case len(e.page.WaysForward(e.state)) > 0:
 		e.openMenu(model.ChoicesMenu)
 	case choice != nil:
 		e.act(choice)

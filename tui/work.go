@@ -175,11 +175,14 @@ func (e *explorer) openMenu(opener model.Opener) {
 	e.begin(&work{holdsKeys: true}, func(ctx context.Context) outcome {
 		menu, err := session.Menu(ctx, state, page, opener)
 		return func(e *explorer, _ *work) {
-			if err != nil {
+			switch {
+			case err != nil:
 				e.fail(err)
-				return
+			case menu.Ask != nil:
+				e.ask(menu.Ask)
+			default:
+				e.open(newList(menu, opener))
 			}
-			e.open(newList(menu, opener))
 		}
 	})
 }

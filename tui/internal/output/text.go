@@ -2,6 +2,7 @@ package output
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -69,7 +70,7 @@ func (t text) document(doc Document) {
 
 // StepHeading is "Step 4 of 9 · t = 6.5 months".
 func StepHeading(step model.Step, row, rows int) string {
-	return strings.TrimSuffix(fmt.Sprintf("Step %d of %d · %s", row+1, rows, step.Title), " · ")
+	return strings.TrimSuffix(fmt.Sprintf("%s %d of %d · %s", cmp.Or(step.Noun, "Step"), row+1, rows, step.Title), " · ")
 }
 
 func drawChart(picture model.Chart, options Options) string {
