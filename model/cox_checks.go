@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/riskset/riskset/model/internal/formula"
 	"github.com/riskset/riskset/stats"
 	"github.com/riskset/riskset/stats/cox"
 )
@@ -48,28 +49,67 @@ func (c *coxAnalysis) proportionalityWalk() (walk, error) {
 	}}
 	return walk{
 		table: table, charts: []chartSource{c.driftChart(true, termOf), c.driftChart(false, termOf), logLog},
+		remedies: func(row int) []Item {
+			if !c.drifts(tests[row]) {
+				return nil
+			}
+			return c.driftRemedies(termOf(row))
+		},
 		explain: func(row int) Step {
-			return Step{Title: tests[row].label, Lines: c.proportionalityLines(tests[row], termOf(row), row == len(tests)-1)}
+			return Step{Title: tests[row].label, Lines: c.proportionalityLines(tests[row], row == len(tests)-1)}
 		},
 	}, nil
 }
 
-func (c *coxAnalysis) proportionalityLines(test labelledTest, term int, global bool) []Line {
+func (c *coxAnalysis) drifts(test labelledTest) bool { return test.P < 1-c.confidenceLevel() }
+
+func (c *coxAnalysis) proportionalityLines(test labelledTest, global bool) []Line {
 	lines := []Line{say("Does %s drift with time?", when(global, "any hazard ratio", "the hazard ratio for "+test.label))}
 	if math.IsNaN(test.P) {
 		return append(lines, say("There is no test: the term is left out or unbounded, or its events fall at too few times."))
 	}
 	lines = append(lines, result("%s", testPhrase(test.Test)))
-	if test.P >= 1-c.confidenceLevel() {
+	if !c.drifts(test) {
 		return append(lines, say("No clear sign of it, though few events can hide a drift."), aside("A level smooth is a constant ratio."))
 	}
-	variable := c.design.Formula.Terms[term][0]
-	column := variable.Columns()[0]
-	cut := when(c.design.Input(column).Levels != nil || c.rangeOf(column).Binary, "", "@quartiles")
-	times := c.model.schoenfeld().Time
 	return append(lines,
-		say("It seems to, so one HR is only an average. Try --strata %s%s, or split time with --after %s.", column, cut, plain(toDigits(times[len(times)/2], 2))),
-		aside("Both are under s; v shows the smooth alone, to judge the drift's size."))
+		say("It seems to, so one HR is only an average. Enter offers strata, or early and late effects apart."),
+		aside("v shows the smooth alone, to judge the drift's size."))
+}
+
+// driftRemedies split follow-up at about its middle event, or turn the term's first column into strata.
+func (c *coxAnalysis) driftRemedies(term int) []Item {
+	refit := func(action Action) Action { return together(action, change(func(s *State) { s.showTab("") })) }
+	var items []Item
+	times := c.model.schoenfeld().Time
+	for digits := 2; digits <= 4 && items == nil; digits++ {
+		if middle := toDigits(times[len(times)/2], digits); middle > times[0] && middle < times[len(times)-1] {
+			split := c.d.words.time(middle)
+			items = []Item{
+				{Label: "The early effect", Value: "up to " + split, Help: "Censors everyone at " + split + ". u comes back, for the late one.", Do: refit(untilSetting.to(literal(middle)))},
+				{Label: "The late effect", Value: "after " + split, Help: "Starts follow-up at " + split + ", for those still in it. u comes back.", Do: refit(afterSetting.to(literal(middle)))},
+			}
+		}
+	}
+	whole := c.design.Formula
+	column := whole.Terms[term][0].Columns()[0]
+	rest := formula.Formula{Terms: slices.DeleteFunc(slices.Clone(whole.Terms), func(t formula.Term) bool {
+		return slices.Equal(formula.Formula{Terms: []formula.Term{t}}.Columns(), []string{column})
+	})}
+	if len(rest.Terms) == 0 || containsName(c.d.cohort.Roles.Strata, column) {
+		return items
+	}
+	strata := Item{Label: "Strata of " + column, Help: "Each gets a baseline of its own, so " + column + " has no hazard ratio."}
+	stratify := change(func(s *State) { s.roles.Strata = slices.Concat(c.d.cohort.Roles.Strata, []string{column}) })
+	// Likelihoods with and without strata cannot be compared, so no test against the old terms is kept.
+	strata.Do = refit(together(stratify, setTerms(whole, rest), versusSetting.to("")))
+	if in := c.design.Input(column); in.Levels == nil && !c.isBinary(in) {
+		strata.Value, strata.Help = "by its quartiles", "Each quarter gets a baseline of its own, and "+column+" is compared only within it."
+		strata.Do = refit(change(func(s *State) {
+			s.roles.Strata = slices.Concat(c.d.cohort.Roles.Strata, []string{column + "@quartiles"})
+		}))
+	}
+	return append(items, strata)
 }
 
 // driftChart shows a term's coefficients as smooth functions of time, over their residuals or alone.

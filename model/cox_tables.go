@@ -11,7 +11,9 @@ import (
 func (c *coxAnalysis) addTables(r *Report) {
 	r.table("coefficients", sure(func() *Table { return c.coefficientTable(c.keptRows()) }))
 	r.table("model", sure(c.modelTable))
-	r.table("tests", sure(func() *Table { return testTable("Tests that every coefficient is 0", "test", c.modelTests()) }))
+	r.table("tests", sure(func() *Table {
+		return testTable("Tests that every coefficient is 0", "test", c.modelTests()).titled("test")
+	}))
 	r.table("terms", sure(func() *Table { return testTable("Joint Wald test of each term", "term", c.termTests()) }))
 	if c.change != nil {
 		r.table("versus", sure(c.change.table))

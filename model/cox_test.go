@@ -185,7 +185,7 @@ func TestCoxNamesWhatIsWrong(t *testing.T) {
 	start(t, "cox", "time,status,x,n 1,1,1,1000000 2,1,0,1000000", "terms=x", "weights=n", "ties=exact").sees("--ties efron")
 	start(t, "clogit", rows, "terms=x", "event=status").sees("within matched sets")
 	start(t, "cox", "cosmesis").sees("does not suit")
-	start(t, "cox", "veteran", "tab=ph").sees("--strata cell", "--strata karnofsky@quartiles")
+	start(t, "cox", "veteran", "tab=ph").sees("Enter offers strata")
 }
 
 func TestEveryCoxTabHoldsOnAwkwardData(t *testing.T) {
@@ -228,5 +228,32 @@ func TestEveryCoxTabHoldsOnAwkwardData(t *testing.T) {
 func (s *story) try(action Action) {
 	if _, err := s.state.Apply(action, s.page); err == nil {
 		s.do(action)
+	}
+}
+
+func TestARemoteBaselineIsNamedAndCanBeCentred(t *testing.T) {
+	s := start(t, "cox", "veteran", "tab=baseline").sees("S₀ is for karnofsky = 0, far outside the data")
+	if text := s.choose("transforms…", "I(karnofsky - 60)").text(); strings.Contains(text, "far outside") {
+		t.Errorf("after centring: %.500s", text)
+	}
+}
+
+func TestClustersChangeWhichTestToTrust(t *testing.T) {
+	start(t, "cox", "veteran", "terms=arm", "cluster=cell", "tab=tests").sees("It ignores the clusters; trust the robust Wald test")
+}
+
+func TestAFailedCheckOffersItsRemedies(t *testing.T) {
+	for _, c := range []struct {
+		row, remedy int
+		want        string
+	}{{1, 0, "censored at 6"}, {1, 1, "given survival to 6"}, {1, 2, "strata cell"}, {2, 2, "strata karnofsky@quartiles"}} {
+		s := start(t, "cox", "veteran", "tab=ph")
+		if ways := s.page.WaysForward(s.state); ways != nil {
+			t.Fatalf("arm passes, yet is offered %v", ways)
+		}
+		s.do(Move(c.row)).do(s.page.WaysForward(s.state)[c.remedy].Do).sees(c.want, "Hazard ratios")
+		if notes := s.page.Notes(); notes[0].Code == "aliased_term" {
+			t.Error(notes[0].Text)
+		}
 	}
 }

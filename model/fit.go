@@ -209,7 +209,7 @@ func (f *fitting) fitTab(r *Report, name, title string, open func(fitted) (walk,
 func (f *fitting) eachFit(table func(fitted) *Table) *Table {
 	return stacked("group", mapped(f.fits, func(fit fitted) string { return f.d.groups[fit.group] }), mapped(f.fits, func(fit fitted) *Table {
 		return stacked("dist", []string{fit.family.String()}, []*Table{table(fit)})
-	}))
+	})).titled("dist")
 }
 
 // maximum adds up, over the groups on show, the fits of the family in focus under some terms.

@@ -117,12 +117,12 @@ func (f *fitting) examine() ([]examination, error) {
 }
 
 // typicalMedian is a model's median with every column at its mean, given survival to --after.
-func (f *fitting) typicalMedian(m *parametric.Model) float64 {
+func (v survey) typicalMedian(m *parametric.Model) float64 {
 	if m == nil || slices.Contains(m.Search.Unbounded[:1+len(m.Kept)], true) {
 		return math.NaN()
 	}
 	d := m.Central()
-	return d.InverseCumHazard(when(f.after() > 0, d.CumHazard(f.after()), 0) + math.Ln2)
+	return d.InverseCumHazard(when(v.after() > 0, d.CumHazard(v.after()), 0) + math.Ln2)
 }
 
 func (f *fitting) addChecks(r *Report) {

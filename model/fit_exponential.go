@@ -43,14 +43,14 @@ func (f *fitting) addExponential(r *Report) error {
 			}
 			tables = append(tables, f.intervalTable(intervals))
 		}
-		return stacked("group", f.d.labels(groups), tables), nil
+		return stacked("group", f.d.labels(groups), tables).titled("method"), nil
 	})
 	if f.fit.nullRate > 0 {
 		r.table("rate_tests", sure(func() *Table {
 			return f.d.byGroup(groups, func(g int) *Table {
 				t := f.constantRate(g).Test(f.fit.nullRate)
 				return testTable("Tests of λ = "+plain(f.fit.nullRate), "test", []labelledTest{{"lr", t.LikelihoodRatio}, {"wald", t.Wald}, {"score", t.Score}})
-			})
+			}).titled("test")
 		}))
 	}
 	r.tabInParts("exponential", "Exponential", f.d.labels(groups), func(part int) (walk, error) { return f.exponentialWalk(groups[part]) })
@@ -133,7 +133,7 @@ func (f *fitting) exponentialWalk(g int) (walk, error) {
 	}
 	level, reach := -f.conf.Z*f.conf.Z/2, 1.4*f.conf.Z/math.Sqrt(c.Events)
 	return walk{
-		table: f.intervalTable(rows).only("method", "rate", "lower", "upper", "std_err"),
+		table: f.intervalTable(rows).titled("method").only("method", "rate", "lower", "upper", "std_err"),
 		knob: &knob{label: "λ₀", turn: func(s *State, _, by int) error {
 			s.fit.nullRate, s.view.cursor = geometric(cmp.Or(s.fit.nullRate, wald.Value), by), len(rows)-1
 			return nil
@@ -147,7 +147,7 @@ func (f *fitting) exponentialWalk(g int) (walk, error) {
 			}
 			if !math.IsNaN(e.Lower) {
 				middle := Point{e.Value, level}
-				chart.Series = slices.Insert(chart.Series, 0, Series{Label: e.method + " limits", Shape: Segments, Colour: 1, Segments: []Segment{
+				chart.Series = slices.Insert(chart.Series, 0, Series{Label: titleOf(e.method) + " limits", Shape: Segments, Colour: 1, Segments: []Segment{
 					{From: Point{max(0, e.Lower), level}, To: Point{e.Upper, level}}, {middle, middle, EstimateMark},
 				}})
 			}
@@ -156,6 +156,8 @@ func (f *fitting) exponentialWalk(g int) (walk, error) {
 			}
 			return chart
 		})},
-		explain: func(row int) Step { return Step{Title: rows[row].method + f.d.inGroup(g), Lines: rows[row].lines} },
+		explain: func(row int) Step {
+			return Step{Title: titleOf(rows[row].method) + f.d.inGroup(g), Lines: rows[row].lines}
+		},
 	}, nil
 }

@@ -61,11 +61,11 @@ func (f *fitting) predict(fit fitted, row ...float64) *parametric.Prediction {
 	return fit.model.Predict(f.confidenceLevel(), row...).Given(f.after())
 }
 
-func (f *fitting) after() float64 { return f.d.cohort.Roles.After }
+func (v survey) after() float64 { return v.d.cohort.Roles.After }
 
 // condition is ", given survival to 200", or empty.
-func (f *fitting) condition() string {
-	return when(f.after() > 0, ", given survival to "+plain(f.after()), "")
+func (v survey) condition() string {
+	return when(v.after() > 0, ", given survival to "+plain(v.after()), "")
 }
 
 func (c forecast) eachPattern(table func(p *parametric.Prediction) *Table) *Table {
@@ -92,8 +92,15 @@ func (c forecast) quantileTable() *Table {
 	})
 }
 
+// timesAhead are the times asked for, or else round ones that the condition has not already passed.
+func (c forecast) timesAhead() []float64 {
+	words := c.d.words
+	words.start = max(words.start, c.after())
+	return c.timesToRead(words, c.lastTime())
+}
+
 func (c forecast) atTable() *Table {
-	times := c.readingTimes(c.lastTime())
+	times := c.timesAhead()
 	return c.eachPattern(func(p *parametric.Prediction) *Table {
 		found := mapped(times, p.Survival)
 		return &Table{Title: "Fitted survival" + c.condition() + ", " + c.method() + " on the log-log scale", Rows: len(times), Columns: slices.Concat(
@@ -208,7 +215,7 @@ func (c forecast) summaryWalk() walk {
 
 func (c forecast) atWalk() walk {
 	last := c.lastTime()
-	times := c.readingTimes(last)
+	times := c.timesAhead()
 	at := func(row int) (int, float64) { return row / len(times), times[row%len(times)] }
 	return walk{
 		table: c.shown(c.atTable()), charts: c.charts(at), knob: c.patternKnob(c.terms, c.patterns, func(row int) int { return row / len(times) }),

@@ -88,7 +88,7 @@ func (f *fitting) addTests(r *Report) {
 		r.table("tests", sure(func() *Table {
 			return &Table{Title: "Likelihood-ratio tests of a family against one within it", Rows: len(tests), Columns: slices.Concat(
 				fitCols(f.d, func(row int) fitted { return tests[row].general }),
-				[]Column{textCol("against", "against", func(row int) string { return tests[row].simple.family.String() })},
+				[]Column{textCol("against", "against", func(row int) string { return tests[row].simple.family.String() }).titled()},
 				chiSquareCols(func(row int) stats.Test { return tests[row].Test }),
 			)}
 		}))

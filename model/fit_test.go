@@ -2,6 +2,7 @@ package model
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 
@@ -150,4 +151,24 @@ func TestCutsAndFactorsAsTerms(t *testing.T) {
 	start(t, "rates", ages, "group=age@55/65").sees("not in the model", "I(age > A & age <= B)")
 	start(t, "cox", "lung", "terms=I(age>63)").sees("0.2136 | 0.1559")
 	start(t, "cox", "lung", "terms=factor(ecog)", "versus=ecog").sees("LR χ² 0.877, p = 0.65")
+}
+
+func TestSimulatedTimesAreShortButStayApart(t *testing.T) {
+	for name, digits := range map[string]int{"simulated:n=50": 4, "simulated:dist=weibull;param=shape=500": 6} {
+		times := start(t, "km", name).page.report.data.cohort.Time
+		longerThan := func(n int) bool {
+			return slices.ContainsFunc(times, func(x float64) bool { return x != toDigits(x, n) })
+		}
+		if longerThan(digits) || !longerThan(digits-1) {
+			t.Errorf("%s gives %v, want %d digits", name, times[:5], digits)
+		}
+	}
+}
+
+func TestFitsAndRatesReadPlainly(t *testing.T) {
+	start(t, "fit", "tumour").sees("| log-logistic |", "| Weibull |")
+	start(t, "fit", "lung10", "dist=exponential", "tab=exponential").sees("| Wald |")
+	s := start(t, "fit", "sixmp", "dist=cure", "terms=arm", "tab=coefficients").sees("among those not cured")
+	s.do(together(Set("terms", "1"), Set("where", "arm == '6-MP'"), Set("tab", "predictions"))).sees("More than a quarter never do")
+	start(t, "rates", "veteran", "terms=arm").sees("bands not in the model", "the same at all times", "| arm |").do(Turn(1)).sees("| arm + band |")
 }

@@ -87,13 +87,29 @@ func (s source) study() (simulate.Study, error) {
 	return state.study()
 }
 
+// drawRounded keeps four digits of each time, so that steps read well, and more where the times lie
+// close together. A study too large to step through keeps them all, and so has no needless ties.
+func drawRounded(study simulate.Study) (stats.Data, error) {
+	const mostRounded = 10_000
+	d, err := simulate.Draw(study)
+	if err != nil || study.Subjects > mostRounded {
+		return d, err
+	}
+	early, late, digits := horizon(study.Distribution, 0.25), horizon(study.Distribution, 0.75), 4
+	for closeness := late / (late - early); closeness >= 10 && digits < 17; closeness /= 10 {
+		digits++
+	}
+	d.Time = mapped(d.Time, func(t float64) float64 { return toDigits(t, digits) })
+	return d, nil
+}
+
 // simulate draws the data that the source names.
 func (s source) simulate() (*datasets.Frame, error) {
 	study, err := s.study()
 	if err != nil {
 		return nil, err
 	}
-	d, err := simulate.Draw(study)
+	d, err := drawRounded(study)
 	if err != nil {
 		return nil, err
 	}
@@ -172,7 +188,7 @@ func (l *lab) simulatedTable() (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := simulate.Draw(study)
+	d, err := drawRounded(study)
 	if err != nil {
 		return nil, err
 	}

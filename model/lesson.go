@@ -38,6 +38,8 @@ type LessonPage struct {
 	// Feedback is the response to the last answer.
 	Feedback string
 	Correct  bool
+	// NamesStep says that the page's view puts the cursor on a row of its choosing.
+	NamesStep bool
 }
 
 var errNoLesson = errors.New("no lesson is open; 9 lists them")
@@ -128,6 +130,7 @@ func (j *job) lessonPage() *LessonPage {
 	page := &LessonPage{
 		Heading: facts(when(l.number > 0, "Lesson "+l.name, "Lesson"), fmt.Sprintf("page %d of %d", place.page+1, len(l.Pages))),
 		Title:   l.Pages[place.page].Title, Feedback: place.verdict, Correct: place.correct,
+		NamesStep: slices.ContainsFunc(l.Pages[place.page].View.Arguments, func(word string) bool { return word == "--step" || strings.HasPrefix(word, "--step=") }),
 	}
 	filled, err := j.fill(l, place.page)
 	if err != nil {
@@ -195,12 +198,7 @@ func QuestionMenu(j *job, _ *Page) (Menu, error) {
 	}
 	menu, question := Menu{Title: "Your answer"}, strings.ReplaceAll(page.question, "\n", " ")
 	if page.numeric {
-		right := page.options[page.rightOption()]
-		menu.Items = []Item{
-			{Label: "type a number…", Value: "or a fraction, sum or product", Help: question, Ask: &Prompt{Label: "Answer", Help: question, Then: page.mark}},
-			{Label: "show the answer", Help: question, Do: respond(true, "It is "+right.text+". "+right.response)},
-		}
-		return menu, nil
+		return Menu{Ask: &Prompt{Label: menu.Title, Help: "Type a number, or a fraction, sum or product. Enter alone shows the answer.", Then: page.mark}}, nil
 	}
 	for _, option := range page.options {
 		menu.Items = append(menu.Items, Item{Label: option.text, Help: question, Do: respond(option.right, when(option.right, "Right. ", "No. ")+option.response)})
@@ -213,8 +211,11 @@ func respond(correct bool, verdict string) Action {
 }
 
 // mark takes a typed number for the option that it is nearest to, if it is near enough for
-// working from the rounded figures on the page.
+// working from the rounded figures on the page. No text gives up, and shows the answer.
 func (p *filledPage) mark(text string) Action {
+	if right := p.options[p.rightOption()]; strings.TrimSpace(text) == "" {
+		return respond(true, "It is "+right.text+". "+right.response)
+	}
 	answer, err := arithmetic.Parse(text)
 	if err != nil {
 		return func(*State, *Page) error { return err }
@@ -224,7 +225,7 @@ func (p *filledPage) mark(text string) Action {
 	nearest := slices.MinFunc(p.options, func(a, b filledOption) int { return cmp.Compare(gap(a), gap(b)) })
 	switch {
 	case !answer.Near(nearest.value) && gap(nearest) > tolerance*math.Abs(nearest.value):
-		nearest.response = "Press a to try again, or to see the answer."
+		nearest.response = "Press a to try again; Enter alone shows the answer."
 	case nearest.right:
 		return respond(true, "Right: "+nearest.text+". "+nearest.response)
 	}

@@ -71,7 +71,7 @@ func buildLearn(j *job, r *Report) error {
 			table: table, wide: true,
 			choose: func(row int) Action { return all[row].open },
 			explain: func(row int) Step {
-				return Step{Title: all[row].Title, Lines: []Line{say("%s", all[row].About), aside("Enter opens it. It uses %s.", all[row].dataUsed())}}
+				return Step{Noun: "Lesson", Title: all[row].Title, Lines: []Line{say("%s", all[row].About), aside("Enter opens it. It uses %s.", all[row].dataUsed())}}
 			},
 		}, nil
 	})

@@ -109,7 +109,7 @@ func (v survey) explainFit(fits []fitted, f fitted) Step {
 		}
 	}
 	return Step{Title: familyTitle(f.family) + v.d.inGroup(f.group), Lines: []Line{
-		say("%s; median %s.", capitalised(f.parameters()), v.d.words.withUnit(num(f.model.Distribution().Quantile(0.5)))),
+		say("%s; median %s%s.", capitalised(f.parameters()), v.d.words.withUnit(num(v.typicalMedian(f.model))), v.condition()),
 		f.aicLine(),
 		when(best.family == f.family, aside("No chosen distribution has a lower AIC. Screen 5 checks the fit."),
 			aside("The %s is lower by %s; under 2 is hardly a difference.", familyTitle(best.family), fixed(f.model.AIC()-best.model.AIC(), 1))),

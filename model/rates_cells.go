@@ -155,7 +155,7 @@ func (p *personTime) rateChart(title string) Chart {
 func (p *personTime) observedChart(grid rateGrid, row int) Chart {
 	cell, level := grid.cells[row], p.confidenceLevel()
 	classes, remark := p.classesDrawn(cell.Group)
-	chart := p.rateChart(facts("Piecewise hazard", p.d.words.per(), when(p.band, "exact "+percent(level)+" band", ""), remark))
+	chart := p.rateChart(facts("Piecewise hazard", p.d.words.per(), when(grid.bands.Len() > p.bands.Len(), "bands not in the model", ""), when(p.band, "exact "+percent(level)+" band", ""), remark))
 	band := p.piecewise(grid, cell.Group, func(i int) float64 { return grid.cells[i].Rate(level).Lower })
 	band.Label, band.Shape, band.Upper = "", Band, p.piecewise(grid, cell.Group, func(i int) float64 { return grid.cells[i].Rate(level).Upper }).At
 	chart.Series = []Series{band}
@@ -245,7 +245,7 @@ func (p *personTime) cellWalk() (walk, error) {
 				result("%s/%s = %s %s", count(cell.Events), exposure(cell.Exposure), num(rate.Value), words.per()),
 				working("exact %s", within(rate, level)))
 			if len(p.rates.breaks) == 0 {
-				step.add(aside("These bands are only a suggestion; < > or s put bands in the model."))
+				step.add(say("The bands are only shown: the model's rate is the same at all times.").optional(), aside("< > or s put bands in the model."))
 			}
 			if cell.Events > 0 {
 				step.add(aside("That is one %s for every %s.", words.noun, p.personTime(toDigits(1/rate.Value, 3))))

@@ -37,7 +37,9 @@ func (e *explorer) drawLesson(c canvas.Canvas, covered bool) canvas.Canvas {
 	}
 	room := pane.H - 1
 	// A narrow screen has no pane for the step, so it goes under the text if it fits and gives no answer away.
-	if spare := room - len(lines) - 1; c.W-width < sideBySideFrom && !e.page.Wide() && !lesson.Open && spare > 0 {
+	// The first row's is left out unless the page asks for it, since the text is seldom about it.
+	wanted := !lesson.Open && (lesson.NamesStep || e.page.Cursor(e.state) > 0)
+	if spare := room - len(lines) - 1; c.W-width < sideBySideFrom && !e.page.Wide() && wanted && spare > 0 {
 		step := e.page.Step(e.page.Cursor(e.state))
 		if whole := stepLines(c.Face, step, width-3, spare); len(whole) > 0 && !strings.HasSuffix(whole[len(whole)-1].text, moreOfStep) {
 			pane.Sub(2, 1+len(lines), width-3, 1).Rule(0)

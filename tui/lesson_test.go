@@ -83,8 +83,8 @@ func TestEveryQuestionCanBeAnswered(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if menu.Items[0].Ask != nil {
-			if u.keys("a Enter").enters("123456").page.Lesson.Correct || !u.keys("a Enter").enters(byHand[place]).page.Lesson.Correct {
+		if menu.Ask != nil {
+			if u.keys("a").enters("123456").page.Lesson.Correct || !u.keys("a").enters(byHand[place]).page.Lesson.Correct {
 				t.Errorf("page %s does not take %q alone:\n%s", place, byHand[place], u.View())
 			}
 			return
@@ -112,9 +112,14 @@ func TestEveryQuestionCanBeAnswered(t *testing.T) {
 
 func TestAKnownMistakeIsNamedAndTheAnswerCanBeShown(t *testing.T) {
 	u := learn(t, "7", "page=4")
-	u.keys("a Enter").enters("10/308").sees("Not 0.0325.", "censored")
-	u.keys("a Enter").enters("two").sees("Write a decimal")
-	u.keys("Esc Esc a j Enter").sees("It is 0.0227.")
+	u.keys("a").enters("10/308").sees("Not 0.0325.", "censored")
+	u.keys("a").enters("7/10").sees("Not 0.7.", "share")
+	u.keys("a").enters("two").sees("Write a decimal")
+	u.keys("Esc a Enter").sees("It is 0.0227.")
+}
+
+func TestTheStepJoinsALessonOnlyWhenItIsMeant(t *testing.T) {
+	learn(t, "11", "page=4").seesNo("Here 79 die").keys("j").sees("26/3502")
 }
 
 func TestALearnerLeavesThePathAndComesBack(t *testing.T) {
@@ -181,7 +186,7 @@ func handout(t *testing.T, name string, format output.Format) string {
 func TestTheDocumentedLessonRunsAndPrints(t *testing.T) {
 	inFolder(t, "dogs.txt", documentedLesson(t))
 	u := learn(t, "dogs.txt").sees("The first death", "At year 3, one of the 6 dogs", "0.833", "So 17% have died")
-	u.keys("n a Enter").enters("1/3").sees("censored dogs").keys("a Enter").enters("5/6 × 3/4").sees("Right: 0.625.")
+	u.keys("n a").enters("1/3").sees("censored dogs").keys("a Enter").enters("5/6 × 3/4").sees("Right: 0.625.")
 	u.keys("n a Enter").sees("Right. They stand in").keys("n").sees("17 lessons")
 	for _, format := range []output.Format{output.Text, output.Markdown} {
 		text := handout(t, "dogs.txt", format)
