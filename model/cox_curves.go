@@ -197,9 +197,9 @@ func (c *coxAnalysis) baselineWalk(stratum int) (walk, error) {
 // remoteReference finds whether the baseline's subject is unlike anybody in the data. If so it
 // gives the column most to blame, as "karnofsky = 0", and the curve of the usual subject.
 func (c *coxAnalysis) remoteReference(stratum int) (setting string, usual *cox.Curve, err error) {
-	means, err := c.design.Pattern("")
-	if err != nil || c.model.Stop != stats.Converged {
-		return "", nil, nil // a term may be undefined at the means, and then there is no usual subject
+	means, _ := c.design.Pattern("") // a term may be undefined at the means, and then there is no row
+	if means.Row == nil || c.model.Stop != stats.Converged {
+		return "", nil, nil
 	}
 	furthest := math.Log(3)
 	for j, column := range c.model.Kept {

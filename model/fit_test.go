@@ -129,6 +129,8 @@ func TestWhatRestsOnAnUnboundedCoefficientIsWithheld(t *testing.T) {
 		tour(start(t, "cox", separated, "terms=g", "reference="+reference, "times=3", "tab=at").sees("g=a | 3 | 0.338", "g=b | 3 | –"))
 	}
 	tour(start(t, "cox", separated, "terms=x", "tab=baseline").sees("1 | 8 | – | – | –", "so it is withheld"))
+	// Here the search ends under a ridge, which stops the variance of z from growing further.
+	start(t, "fit", "time,status,g,z,x 0.9,1,b,0,69 0.94,0,c,0,64 2.93,1,a,0,54 0.16,0,b,1,54 1.02,0,b,0,55 0.22,0,a,1,66 0.14,0,c,1,56 1.79,1,c,0,23", "terms=g*z", "dist=lognormal").sees("z, g=b:z and g=c:z have no finite estimate")
 	// z varies only within b, which has no events to tell its effect by.
 	const idle = "time,status,g,z 1,1,a,0 2,1,a,0 3,1,a,0 4,0,a,0 5,0,b,-1 6,0,b,1 5,0,b,1 6,0,b,-1"
 	for _, command := range []string{"cox", "fit", "rates"} {

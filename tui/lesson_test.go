@@ -186,7 +186,7 @@ func handout(t *testing.T, name string, format output.Format) string {
 func TestTheDocumentedLessonRunsAndPrints(t *testing.T) {
 	inFolder(t, "dogs.txt", documentedLesson(t))
 	u := learn(t, "dogs.txt").sees("The first death", "At year 3, one of the 6 dogs", "0.833", "So 17% have died")
-	u.keys("n a").enters("1/3").sees("censored dogs").keys("a Enter").enters("5/6 × 3/4").sees("Right: 0.625.")
+	u.keys("n a").enters("1/3").sees("censored dogs").keys("a").enters("5/6 × 3/4").sees("Right: 0.625.")
 	u.keys("n a Enter").sees("Right. They stand in").keys("n").sees("17 lessons")
 	for _, format := range []output.Format{output.Text, output.Markdown} {
 		text := handout(t, "dogs.txt", format)

@@ -42,20 +42,22 @@ type Result struct {
 }
 
 // A Plateau tells which functions of the estimates a search without a peak leaves open. The
-// variance of those grows about e-fold with each step, while that of the others has settled.
+// variance of those grows about e-fold with each step, while that of the others has settled;
+// or, where a ridge holds it back, it has already grown a millionfold.
 // The zero value leaves nothing open.
 type Plateau struct {
-	// growth is the rise in the working covariance over the last step.
-	growth *mat.SymDense
+	// These are the working covariances at the start, a step before the end, and at the end.
+	first, previous, last *mat.SymDense
 }
 
 // LeavesOpen judges a function by its slopes in the working estimates, and its whole variance.
 func (p Plateau) LeavesOpen(slopes []float64, variance float64) bool {
-	if p.growth == nil {
+	if p.last == nil {
 		return false
 	}
 	v := mat.NewVecDense(len(slopes), slopes)
-	return mat.Inner(v, p.growth, v) > variance/3
+	last := mat.Inner(v, p.last, v)
+	return last-mat.Inner(v, p.previous, v) > variance/3 || last > variance/3 && last > 1e6*mat.Inner(v, p.first, v)
 }
 
 // ErrStart reports a likelihood or derivatives that are not finite at the starting values.

@@ -29,13 +29,11 @@ func (u Units) result(path []*point, stop stats.Stop) *Result {
 			linear.SetTri(j, j, 1)
 		}
 	}
-	r := &Result{Working: last.Estimate, WorkingCovariance: mat.NewSymDense(p, nil)}
+	r := &Result{Working: last.Estimate, WorkingCovariance: last.covariance()}
 	// LAPACK is called directly because mat refuses a matrix whose scales lie very far apart.
 	inverse := mat.NewTriDense(p, mat.Upper, nil)
 	inverse.Copy(linear)
 	lapack64.Trtri(inverse.RawTriangular())
-	// The only error is a warning of poor condition, which is expected of a drift.
-	_ = last.factor.InverseTo(r.WorkingCovariance)
 
 	for _, at := range path {
 		user := at.Iteration
@@ -52,7 +50,7 @@ func (u Units) result(path []*point, stop stats.Stop) *Result {
 	if stop != stats.Unbounded && stop != stats.NoMaximum {
 		return r
 	}
-	r.Plateau = plateau(path[max(0, len(path)-2)], r.WorkingCovariance)
+	r.Plateau = Plateau{path[0].covariance(), path[max(0, len(path)-2)].covariance(), r.WorkingCovariance}
 	for j, step := range r.Last().Step {
 		// In squared standard errors, a drifting estimate's step is a fair share of the gain,
 		// and a settled one's is of the order of the gain's square.
@@ -64,12 +62,11 @@ func (u Units) result(path []*point, stop stats.Stop) *Result {
 	return r
 }
 
-func plateau(before *point, covariance *mat.SymDense) Plateau {
-	var growth mat.SymDense
-	_ = before.factor.InverseTo(&growth) // as above
-	growth.ScaleSym(-1, &growth)
-	growth.AddSym(&growth, covariance)
-	return Plateau{&growth}
+func (at *point) covariance() *mat.SymDense {
+	var inverse mat.SymDense
+	// The only error is a warning of poor condition, which is expected of a drift.
+	_ = at.factor.InverseTo(&inverse)
+	return &inverse
 }
 
 func apply(a mat.Matrix, x []float64) []float64 {
