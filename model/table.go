@@ -150,6 +150,9 @@ func stacked(name string, labels []string, tables []*Table) *Table {
 		} else {
 			c.Number = func(row int) float64 { part, within := find(row); return tables[part].Columns[i].Number(within) }
 		}
+		if c.shown != nil {
+			c.shown = func(row int) string { part, within := find(row); return tables[part].Columns[i].shown(within) }
+		}
 		whole.Columns = append(whole.Columns, c)
 	}
 	return whole
