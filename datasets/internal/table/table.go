@@ -23,7 +23,7 @@ const (
 func MaxUnpacked() int { return min(maxUnpacked, memory.Room()/4) }
 
 // rowBytes is about the memory that a row takes on its way to a curve.
-const rowBytes = 100
+const rowBytes = 64
 
 // ErrCorrupt reports a file that breaks its format's rules or stops early.
 var ErrCorrupt = errors.New("the file is cut short or damaged; copy or export it again")
