@@ -199,7 +199,7 @@ func (c *coxAnalysis) baselineWalk(stratum int) (walk, error) {
 func (c *coxAnalysis) remoteReference(stratum int) (setting string, usual *cox.Curve, err error) {
 	means, _ := c.design.Pattern("") // a term may be undefined at the means, and then there is no row
 	if means.Row == nil || c.model.Stop != stats.Converged {
-		return "", nil, nil
+		return "", nil, nil //nolint:nilerr // the baseline stands without this remark
 	}
 	furthest := math.Log(3)
 	for j, column := range c.model.Kept {
