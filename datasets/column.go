@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
-	"github.com/riskset/riskset/datasets/internal/memory"
 	"github.com/riskset/riskset/datasets/internal/parallel"
 )
 
@@ -108,7 +107,7 @@ func (c *Column) formatAll(values []float64) []string {
 
 // rank returns the distinct values in rising order, and each value's place among them, or −1 for NaN.
 func rank(values []float64) (codes []int32, levels []float64) {
-	codes = memory.Make[int32](len(values))
+	codes = make([]int32, len(values))
 	if levels, ok := rankSmall(values, codes); ok {
 		return codes, levels
 	}
@@ -204,7 +203,7 @@ func (f Factor) occurring() Factor {
 
 // spread gives each row the value of its level, or blank.
 func spread[T ~bool | ~uint8 | ~int32 | ~float64](codes []int32, byLevel []T, blank T) []T {
-	shifted, values := append([]T{blank}, byLevel...), memory.Make[T](len(codes))
+	shifted, values := append([]T{blank}, byLevel...), make([]T, len(codes))
 	parallel.Ranges(len(codes), func(from, to int) {
 		for i := from; i < to; i++ {
 			values[i] = shifted[codes[i]+1]

@@ -12,7 +12,6 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
-	"github.com/riskset/riskset/datasets/internal/memory"
 	"github.com/riskset/riskset/datasets/internal/parallel"
 	"github.com/riskset/riskset/datasets/internal/table"
 )
@@ -68,7 +67,7 @@ func newFrame(name, format string, names []string, rows int) (*Frame, error) {
 		f.places[name] = i
 	}
 	f.everyRow = sync.OnceValue(func() []int32 {
-		all := memory.Make[int32](rows)
+		all := make([]int32, rows)
 		parallel.Ranges(rows, func(from, to int) {
 			for i := from; i < to; i++ {
 				all[i] = int32(i)

@@ -162,7 +162,7 @@ func (in *input) readWhole(ctx context.Context, file *os.File, size int) (*Frame
 	if size > memory.Room()/2 {
 		return nil, table.ErrNoRoom
 	}
-	data := memory.Make[byte](size + 1)[:size] // with room for a last newline
+	data := make([]byte, size+1)[:size] // with room for a last newline
 	err := parallel.Each(ctx, (size+blockBytes-1)/blockBytes, func(i int) error {
 		_, err := file.ReadAt(data[i*blockBytes:min(size, (i+1)*blockBytes)], int64(i)*blockBytes)
 		return err

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/riskset/riskset/datasets/internal/memory"
 	"github.com/riskset/riskset/datasets/internal/parallel"
 	"github.com/riskset/riskset/datasets/internal/where"
 )
@@ -176,7 +175,7 @@ func (s *selection) compact() error {
 		c.Row = s.frame.everyRow()
 		return nil
 	}
-	c.Row = memory.Make[int32](s.frame.rows)[:0]
+	c.Row = make([]int32, s.frame.rows)[:0]
 	for row, reason := range c.droppedFor {
 		if reason == 0 {
 			c.Row = append(c.Row, int32(row))
@@ -212,7 +211,7 @@ func gather[T bool | int32 | float64](values []T, rows []int32) []T {
 	if values == nil {
 		return nil
 	}
-	out := memory.Make[T](len(rows))
+	out := make([]T, len(rows))
 	parallel.Ranges(len(rows), func(from, to int) {
 		for i := from; i < to; i++ {
 			out[i] = values[rows[i]]

@@ -13,7 +13,6 @@ import (
 
 	"github.com/ulikunitz/xz"
 
-	"github.com/riskset/riskset/datasets/internal/memory"
 	"github.com/riskset/riskset/datasets/internal/table"
 )
 
@@ -144,12 +143,12 @@ func readWithinLimits(ctx context.Context, r io.Reader) ([]byte, error) {
 	var blocks [][]byte
 	var watch textWatch
 	for size, total := 4*headBytes, 0; ; size = min(2*size, blockBytes) {
-		block, err := fill(ctx, r, memory.Make[byte](size))
+		block, err := fill(ctx, r, make([]byte, size))
 		if err != nil {
 			return nil, err
 		}
 		if blocks, total = append(blocks, block), total+len(block); len(block) < size {
-			data := memory.Make[byte](total + 1)[:0] // with room for a last newline
+			data := make([]byte, total+1)[:0] // with room for a last newline
 			for _, block := range blocks {
 				data = append(data, block...)
 			}

@@ -259,10 +259,15 @@ func (c *comparison) restrictedMeanTest() testRow {
 		return testRow{"rmst", "restricted mean", stats.ChiSquare(math.NaN(), 0), []Line{say("It is withheld: a risk set runs dry, so the area under that curve means little. Condition on a later time.")}}
 	}
 	tau := c.restriction()
-	means, stdErrs := make([]float64, len(c.groups)), make([]float64, len(c.groups))
-	for i, g := range c.groups {
-		means[i], stdErrs[i] = c.d.curves()[g].RestrictedMean(tau)
+	type meansOf struct {
+		groups []int
+		tau    float64
 	}
+	both := recall(&c.d.memo, meansOf{c.groups, tau}, func() (both [2][]float64) {
+		both[0], both[1] = stats.RestrictedMeans(c.shown(), tau)
+		return both
+	})
+	means, stdErrs := both[0], both[1]
 	row := testRow{"rmst", "restricted mean", stats.Homogeneity(means, stdErrs), []Line{say("The areas under the curves up to %s are compared.", c.d.words.time(tau))}}
 	if len(means) == 2 {
 		gap, margin := means[1]-means[0], c.conf.Z*math.Hypot(stdErrs[0], stdErrs[1])

@@ -175,7 +175,7 @@ func (v survey) restriction() float64 {
 	if v.tau > 0 {
 		return v.tau
 	}
-	return slices.Min(mapped(v.groups, func(g int) float64 { return v.d.curves()[g].Last() }))
+	return slices.Min(picked(v.d.ends(), v.groups))
 }
 
 // noteGaps warns of each group whose risk set runs dry, and reports whether any does.

@@ -204,7 +204,7 @@ func (k *kaplanMeier) picture() *curvePicture {
 	}
 	if before := k.d.original; before != nil {
 		p.last = max(p.last, before.sample.Time[before.sample.Len()-1])
-		p.ghost = func(g int) (plotted, bool) { return k.plot(before, g), before.parts()[g].Len() > 0 }
+		p.ghost = func(g int) (plotted, bool) { return k.plot(before, g), before.byCode[g].Subjects > 0 }
 	}
 	return p
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/riskset/riskset/stats"
@@ -88,15 +89,16 @@ func greenwoodSum(c *stats.Curve, row int) string {
 		if n, d := c.AtRisk[i], c.Events[i]; n*(n-d) < 1e5 {
 			return plain(d) + "/" + plain(n*(n-d))
 		}
-		return significant(c.Greenwood[i]-when(i == 0, 0, c.Greenwood[max(0, i-1)]), 2)
+		return significant(c.Greenwood(i)-c.Greenwood(i-1), 2)
 	}
-	if row == 0 || c.Greenwood[row-1] == 0 {
+	before := c.Greenwood(row - 1)
+	if before == 0 {
 		return term(row)
 	}
-	if first := slices.IndexFunc(c.Greenwood, func(sum float64) bool { return sum > 0 }); c.Greenwood[first] == c.Greenwood[row-1] {
+	if first := sort.Search(row, func(i int) bool { return c.Greenwood(i) > 0 }); c.Greenwood(first) == before {
 		return term(first) + " + " + term(row)
 	}
-	return significant(c.Greenwood[row-1], when(c.AtRisk[row] < 30, 3, 2)) + " + " + term(row)
+	return significant(before, when(c.AtRisk[row] < 30, 3, 2)) + " + " + term(row)
 }
 
 func (k *kaplanMeier) censoringLines(c *stats.Curve, row int) []Line {

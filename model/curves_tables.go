@@ -244,18 +244,4 @@ func (s State) intervalLine(e stats.Estimate) Line {
 	return working("%s: %s to %s", s.intervalTitle(), prob(e.Lower), prob(e.Upper)).optional()
 }
 
-func (v survey) lastTime() float64 {
-	ends := recall(&v.d.memo, "ends", func() []float64 {
-		return mapped(v.d.parts(), func(part *stats.Sample) (last float64) {
-			for _, t := range slices.Concat(part.Time[max(0, part.Len()-1):], part.Right) {
-				last = max(last, when(math.IsInf(t, 1), 0, t))
-			}
-			return last
-		})
-	})
-	last := 0.0
-	for _, g := range v.groups {
-		last = max(last, ends[g])
-	}
-	return last
-}
+func (v survey) lastTime() float64 { return slices.Max(picked(v.d.ends(), v.groups)) }

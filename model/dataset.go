@@ -20,7 +20,8 @@ type dataset struct {
 	cohort *datasets.Cohort
 	sample *stats.Sample
 	totals stats.Totals
-	groups []string // "all" alone when there are none
+	byCode []stats.Totals // each group's
+	groups []string       // "all" alone when there are none
 	shape  shape
 	words  vocabulary
 	// subjects numbers the cohort's rows, and original is the data as read, after a what-if only.
@@ -101,7 +102,8 @@ func (d *dataset) prepare() (err error) {
 		d.groups = []string{wholeSample}
 	}
 	d.sample.Groups, d.sample.Causes = len(d.groups), max(1, len(c.Cause.Levels))
-	d.totals, d.shape, d.words = d.sample.Totals(), shapeOf(c), newVocabulary(d.builtin, c.Unit)
+	d.byCode = d.sample.TotalsByGroup()
+	d.totals, d.shape, d.words = added(d.byCode), shapeOf(c), newVocabulary(d.builtin, c.Unit)
 	// Where all enter late, as on the scale of age, a chart from 0 would be mostly empty.
 	if s := d.sample; s.Entry != nil && slices.Min(s.Entry) > s.Time[s.Len()-1]/4 {
 		d.words.start = slices.Min(s.Entry)
@@ -189,7 +191,7 @@ func (d *dataset) parts() []*stats.Sample { return recall(&d.memo, "parts", d.sa
 
 // curves are the groups' Kaplan-Meier curves, by group code.
 func (d *dataset) curves() []*stats.Curve {
-	return recall(&d.memo, "curves", func() []*stats.Curve { return inParallel(d.parts(), stats.KaplanMeier) })
+	return recall(&d.memo, "curves", func() []*stats.Curve { return stats.KaplanMeierByGroup(d.sample) })
 }
 
 // visible lists the codes of the groups that are not hidden.
@@ -204,8 +206,8 @@ func (d *dataset) visible(s State) ([]int, error) {
 		hidden[label] = true
 	}
 	var codes []int
-	for g, part := range d.parts() {
-		if !hidden[d.groups[g]] && part.Len() > 0 {
+	for g, totals := range d.byCode {
+		if !hidden[d.groups[g]] && totals.Subjects > 0 {
 			codes = append(codes, g)
 		}
 	}
@@ -263,15 +265,36 @@ func (d *dataset) censored(totals stats.Totals) string {
 	return count(totals.Subjects-totals.Events) + when(d.entersLate(), " without", " censored")
 }
 
-func (d *dataset) totalsOf(groups []int) stats.Totals {
-	each := recall(&d.memo, "totals", func() []stats.Totals { return mapped(d.parts(), (*stats.Sample).Totals) })
-	var sum stats.Totals
-	for _, g := range groups {
-		sum.Subjects += each[g].Subjects
-		sum.Events += each[g].Events
-		sum.Exposure += each[g].Exposure
+func (d *dataset) totalsOf(groups []int) stats.Totals { return added(picked(d.byCode, groups)) }
+
+func added(all []stats.Totals) (sum stats.Totals) {
+	for _, totals := range all {
+		sum.Subjects += totals.Subjects
+		sum.Events += totals.Events
+		sum.Exposure += totals.Exposure
 	}
 	return sum
+}
+
+// ends are the last finite times of the groups, by group code.
+func (d *dataset) ends() []float64 {
+	return recall(&d.memo, "ends", func() []float64 {
+		s, ends := d.sample, make([]float64, len(d.groups))
+		// Exact times are sorted, so the search can stop once it has met every group.
+		for row, met := s.Len()-1, 0; row >= 0 && (met < len(ends) || s.Right != nil); row-- {
+			end, t := &ends[0], s.Time[row]
+			if s.Group != nil {
+				end = &ends[s.Group[row]]
+			}
+			if s.Right != nil && s.Event[row] {
+				t = s.Right[row]
+			}
+			if t > *end {
+				*end, met = t, met+1
+			}
+		}
+		return ends
+	})
 }
 
 // describe starts a report on the data: their name, and all that was taken, dropped or edited.

@@ -94,7 +94,7 @@ func graySweep(s *Sample, cause int32, visit func(*grayMoment)) [][]float64 {
 		m.groups[s.group(row)].surv = 1
 	}
 	sets := s.RiskSets()
-	for i := range sets.Time {
+	for i := range sets.Len() {
 		first, end := sets.Leaving(i)
 		events := false
 		for row := first; row < end; row++ {

@@ -9,25 +9,56 @@ import (
 // A Curve is the Kaplan-Meier and Nelson-Aalen estimates, with a row for each distinct exit time.
 type Curve struct {
 	*RiskTable
-	// Surv is Π(1 − d/n), and Greenwood is Σ d/(n(n − d)), the variance of log Surv.
-	Surv, Greenwood []float64
+	// Surv is Π(1 − d/n).
+	Surv []float64
 
+	// These sums are made when first read: a summary of a large sample does without them.
+	greenwood   func() []float64
 	nelsonAalen func() (cumHaz, variance []float64)
 }
 
 // KaplanMeier estimates the survival of a right-censored sample, its groups pooled.
-func KaplanMeier(s *Sample) *Curve {
-	table := s.RiskTable()
-	m := len(table.Time)
-	c := &Curve{RiskTable: table, Surv: make([]float64, m), Greenwood: make([]float64, m), nelsonAalen: sync.OnceValues(table.sumHazard)}
-	surv, greenwood := 1.0, 0.0
+func KaplanMeier(s *Sample) *Curve { return productLimit(s.RiskTable()) }
+
+// KaplanMeierByGroup gives a curve for each group code, from one sweep. That of an empty group has no rows.
+func KaplanMeierByGroup(s *Sample) []*Curve {
+	curves := make([]*Curve, s.Groups)
+	for g, table := range s.riskTables() {
+		curves[g] = productLimit(table)
+	}
+	return curves
+}
+
+func productLimit(table *RiskTable) *Curve {
+	c := &Curve{table, make([]float64, len(table.Time)), sync.OnceValue(table.sumGreenwood), sync.OnceValues(table.sumHazard)}
+	surv := 1.0
 	for i, n := range table.AtRisk {
-		d := table.Events[i]
-		surv *= (n - d) / n
-		greenwood += d / (n * (n - d))
-		c.Surv[i], c.Greenwood[i] = surv, greenwood
+		surv *= (n - table.Events[i]) / n
+		c.Surv[i] = surv
 	}
 	return c
+}
+
+func (r *RiskTable) greenwoodTerm(i int) float64 {
+	n, d := r.AtRisk[i], r.Events[i]
+	return d / (n * (n - d))
+}
+
+func (r *RiskTable) sumGreenwood() []float64 {
+	sums, sum := make([]float64, len(r.Time)), 0.0
+	for i := range sums {
+		sum += r.greenwoodTerm(i)
+		sums[i] = sum
+	}
+	return sums
+}
+
+// Greenwood is Σ d/(n(n − d)) up to row i, the variance of log Surv. Before the first row it is 0.
+func (c *Curve) Greenwood(i int) float64 {
+	if i < 0 {
+		return 0
+	}
+	return c.greenwood()[i]
 }
 
 func (r *RiskTable) sumHazard() (cumHaz, variance []float64) {
@@ -64,7 +95,7 @@ func (c *Curve) Before(i int) float64 {
 }
 
 // StdErr is Greenwood's standard error at row i. It is NaN once survival is 0.
-func (c *Curve) StdErr(i int) float64 { return c.Surv[i] * math.Sqrt(c.Greenwood[i]) }
+func (c *Curve) StdErr(i int) float64 { return c.Surv[i] * math.Sqrt(c.Greenwood(i)) }
 
 // Estimate is the survival at row i, with its error and limits.
 func (c *Curve) Estimate(i int, conf Confidence) Estimate { return conf.Around(c.Surv[i], c.StdErr(i)) }
@@ -122,14 +153,24 @@ type Quantile struct{ Time, Lower, Upper float64 }
 
 // Quantile finds the time at which survival falls to 1 − p. A time that is never reached is NaN.
 func (c *Curve) Quantile(p float64, rule QuantileRule, conf Confidence) Quantile {
-	return quantile(c.Time, c.Surv, c.StdErr, 1-p, rule, conf)
-}
-
-func quantile(times, surv []float64, stdErr func(int) float64, level float64, rule QuantileRule, conf Confidence) Quantile {
+	// edge gives one side of the band at rows that never go back. It changes only at events.
+	edge := func(side float64) func(int) float64 {
+		next, greenwood, limit := 0, 0.0, 1.0
+		return func(i int) float64 {
+			before := greenwood
+			for ; next <= i; next++ {
+				greenwood += c.greenwoodTerm(next)
+			}
+			if greenwood != before {
+				limit = conf.limit(c.Surv[i], side*c.Surv[i]*math.Sqrt(greenwood))
+			}
+			return limit
+		}
+	}
 	// The upper curve lies above the estimate, so its search can start where the estimate crosses.
-	time, from := crossing(times, 0, level, rule, func(i int) float64 { return surv[i] })
-	lower, _ := crossing(times, 0, level, rule, func(i int) float64 { return conf.limit(surv[i], -stdErr(i)) })
-	upper, _ := crossing(times, from, level, rule, func(i int) float64 { return conf.limit(surv[i], stdErr(i)) })
+	time, from := crossing(c.Time, 0, 1-p, rule, func(i int) float64 { return c.Surv[i] })
+	lower, _ := crossing(c.Time, 0, 1-p, rule, edge(-1))
+	upper, _ := crossing(c.Time, from, 1-p, rule, edge(1))
 	return Quantile{time, lower, upper}
 }
 
@@ -162,37 +203,6 @@ func (c *Curve) MedianFollowUp() float64 {
 		}
 	}
 	return math.NaN()
-}
-
-// RestrictedMean is the area under the curve from 0 to tau, with its standard error: the root of
-// Σ A² d/(n(n − d)), where A is the area from each time to tau. A curve that ends before tau is carried on flat.
-func (c *Curve) RestrictedMean(tau float64) (mean, stdErr float64) {
-	if len(c.Time) == 0 {
-		return math.NaN(), math.NaN()
-	}
-	if tau == 0 {
-		return 0, 0
-	}
-	// Areas are in units of tau, so that their squares cannot overflow.
-	area, variance, end := 0.0, 0.0, tau
-	for i := c.Index(tau); i >= 0; i-- {
-		area += c.Surv[i] * ((end - c.Time[i]) / tau)
-		if n, d := c.AtRisk[i], c.Events[i]; n > d {
-			variance += area * area * d / (n * (n - d))
-		}
-		end = c.Time[i]
-	}
-	return area*tau + end, math.Sqrt(variance) * tau
-}
-
-// MeanResidualLife is the time, up to tau, that someone still event-free at t has left on average.
-func (c *Curve) MeanResidualLife(t, tau float64) float64 {
-	if t > tau {
-		return math.NaN()
-	}
-	whole, _ := c.RestrictedMean(tau)
-	spent, _ := c.RestrictedMean(t)
-	return (whole - spent) / c.At(t, Confidence{}).Value
 }
 
 // Naive is the curve that results from leaving the censored rows out. It is biased, and is here to show that.

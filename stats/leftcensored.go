@@ -28,7 +28,7 @@ func LeftCensored(s *Sample) (*BackwardCurve, error) {
 	}
 	values, from := radix.Sort(values)
 	times := slices.Compact(slices.Clone(values))
-	mirrored := &Sample{Data: Data{Time: make([]float64, len(values)), Event: make([]bool, len(values)), Weight: make([]float64, len(values))}}
+	mirrored := &Sample{Data: Data{Time: make([]float64, len(values)), Event: make([]bool, len(values)), Weight: make([]float64, len(values))}, Groups: 1}
 	for i, row := range from {
 		at := len(values) - 1 - i
 		mirrored.Time[at], mirrored.Event[at], mirrored.Weight[at] = -values[i], s.Time[row] == values[i], s.Count(int(row))
@@ -52,7 +52,7 @@ func (b *BackwardCurve) Below(i int, conf Confidence) Estimate {
 }
 
 // Greenwood is Σ d/(n(n − d)) from the largest value down to Time[i].
-func (b *BackwardCurve) Greenwood(i int) float64 { return b.mirror.Greenwood[len(b.Time)-1-i] }
+func (b *BackwardCurve) Greenwood(i int) float64 { return b.mirror.Greenwood(len(b.Time) - 1 - i) }
 
 // At is the survival 1 − F(t). Below the smallest value it is undefined, unless no mass is left there.
 func (b *BackwardCurve) At(t float64, conf Confidence) Estimate {

@@ -107,7 +107,7 @@ func (r *rankSums) addStratum(s *Sample) {
 			r.atRisk[s.group(row)] += s.Count(row)
 		}
 	}
-	for i := range sets.Time {
+	for i := range sets.Len() {
 		for _, row := range sets.Joining(i) {
 			r.leave(int(s.group(int(row))), -s.Count(int(row)), 0)
 			n += s.Count(int(row))
@@ -196,10 +196,7 @@ func LogRankSteps(s *Sample, group int, weight RankWeight) *RankSteps {
 	}
 	var difference, variance float64
 	for code, stratum := range s.ByStratum() {
-		var tables []*RiskTable
-		for _, part := range stratum.ByGroup() {
-			tables = append(tables, part.RiskTable())
-		}
+		tables := stratum.riskTables()
 		r.tables = append(r.tables, tables)
 		pooled, surv, next := stratum.RiskTable(), 1.0, 0
 		for i, t := range pooled.Time {

@@ -39,7 +39,7 @@ func sameResults(t *testing.T, a, b stats.Data) {
 	results := func(d stats.Data) []float64 {
 		s := sample(t, d)
 		c, incidence, test := stats.KaplanMeier(s), stats.CumulativeIncidence(s)[0], stats.LogRank(s, stats.GehanWeight)[0]
-		return slices.Concat(c.Surv, c.Greenwood, incidence.CIF, incidence.StdErr, []float64{c.CumHaz(len(c.Time) - 1), test.Statistic, float64(test.DF)})
+		return slices.Concat(c.Surv, incidence.CIF, incidence.StdErr, []float64{c.Greenwood(len(c.Time) / 2), c.CumHaz(len(c.Time) - 1), test.Statistic, float64(test.DF)})
 	}
 	if x, y := results(a), results(b); !slices.EqualFunc(x, y, near) {
 		t.Errorf("results differ:\n%v\n%v", x, y)
@@ -83,6 +83,22 @@ func TestOneStratumAndEntryAtZeroEqualNone(t *testing.T) {
 		other := d
 		other.Stratum, other.Entry = slices.Repeat([]int32{1}, len(d.Time)), make([]float64, len(d.Time))
 		sameResults(t, d, other)
+	})
+}
+
+func TestOneSweepGivesEachGroupItsOwnCurve(t *testing.T) {
+	forRandomData(t, func(d stats.Data, random *rand.Rand) {
+		for _, time := range d.Time {
+			d.Entry = append(d.Entry, math.Floor(time*random.Float64()))
+		}
+		s := sample(t, d)
+		curves := stats.KaplanMeierByGroup(s)
+		means, stdErrs := stats.RestrictedMeans(s, 12.5)
+		for g, part := range s.ByGroup() {
+			alone := stats.KaplanMeier(part)
+			mean, stdErr := alone.RestrictedMean(12.5)
+			check(t, "group", curves[g].At(9, usual).StdErr, alone.At(9, usual).StdErr, curves[g].AtRiskAt(4.5), alone.AtRiskAt(4.5), means[g], mean, stdErrs[g], stdErr)
+		}
 	})
 }
 

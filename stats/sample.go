@@ -180,10 +180,13 @@ type Totals struct {
 }
 
 // Totals counts the sample's subjects, events and time at risk.
-func (s *Sample) Totals() Totals {
-	var sum Totals
+func (s *Sample) Totals() Totals { return s.pooled().TotalsByGroup()[0] }
+
+// TotalsByGroup has the totals of each group code.
+func (s *Sample) TotalsByGroup() []Totals {
+	sums := make([]Totals, s.Groups)
 	for i, t := range s.Time {
-		w := s.Count(i)
+		sum, w := &sums[s.group(i)], s.Count(i)
 		if s.Entry != nil {
 			t -= s.Entry[i]
 		}
@@ -191,7 +194,7 @@ func (s *Sample) Totals() Totals {
 		sum.Events += w * indicator(s.Event[i])
 		sum.Exposure += w * t
 	}
-	return sum
+	return sums
 }
 
 func (s *Sample) subjectCount() float64 {

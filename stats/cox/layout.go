@@ -100,7 +100,7 @@ func (l *layout) addSets(part *stats.Sample, st stratum) {
 	}
 	var passed int32 // one more than the stratum's latest set, or 0
 	sweep := part.RiskSets()
-	for t := range sweep.Time {
+	for t := range sweep.Len() {
 		for _, row := range sweep.Joining(t) {
 			atRisk += part.Count(int(row))
 			l.before[st.firstRow+row] = passed

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"github.com/riskset/riskset/datasets/internal/cell"
-	"github.com/riskset/riskset/datasets/internal/memory"
 	"github.com/riskset/riskset/datasets/internal/parallel"
 	"github.com/riskset/riskset/datasets/internal/table"
 )
@@ -29,7 +28,7 @@ func (f *File) Columns(ctx context.Context, places []int) ([]table.Column, error
 	sinks := make([]sink, len(f.Names))
 	for _, i := range places {
 		if f.areNumbers(f.Sample(i)) {
-			sinks[i].numbers = memory.Make[float64](f.Rows)
+			sinks[i].numbers = make([]float64, f.Rows)
 		} else {
 			f.receiveText(&sinks[i])
 		}
@@ -70,7 +69,7 @@ func (f *File) Columns(ctx context.Context, places []int) ([]table.Column, error
 func (f *File) Marked(ctx context.Context, place int) ([]float64, []cell.Bound, error) {
 	sinks := make([]sink, len(f.Names))
 	s := &sinks[place]
-	s.numbers, s.bounds = memory.Make[float64](f.Rows), memory.Make[cell.Bound](f.Rows)
+	s.numbers, s.bounds = make([]float64, f.Rows), make([]cell.Bound, f.Rows)
 	if err := f.parse(ctx, sinks); err != nil || s.notNumbers.Load() {
 		return nil, nil, err
 	}
@@ -91,7 +90,7 @@ func (f *File) areNumbers(values []string) bool {
 }
 
 func (f *File) receiveText(s *sink) {
-	s.codes, s.dictionaries = memory.Make[int32](f.Rows), make([]table.Dictionary, len(f.chunks))
+	s.codes, s.dictionaries = make([]int32, f.Rows), make([]table.Dictionary, len(f.chunks))
 }
 
 // plainMark is the decimal mark that needs no second thought. Where none is sure it is a digit,

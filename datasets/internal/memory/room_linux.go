@@ -1,3 +1,4 @@
+// Package memory tells how much the process may still allocate.
 package memory
 
 import (
