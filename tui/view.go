@@ -137,6 +137,9 @@ func (e *explorer) drawBody(c canvas.Canvas) {
 	lower := e.lowerHeight(c, charts)
 	if o != nil {
 		lower = min(c.H, max(o.wants(c.Face, c.W), lower))
+		if e.page.Problem != "" { // the answers stand right under their question
+			lower = max(lower, c.H-len(c.Wrap(e.page.Problem, problemWidth(c)))-4)
+		}
 	}
 	upper := c.Rows(0, c.H-lower)
 	switch {
@@ -180,8 +183,10 @@ func (e *explorer) lowerHeight(c canvas.Canvas, charts []model.Chart) int {
 
 const flagAdvice = "Every --flag is a setting here: press : and type its name."
 
+func problemWidth(c canvas.Canvas) int { return min(c.W-6, 74) }
+
 func (e *explorer) drawProblem(c canvas.Canvas, withChoices bool) {
-	width := min(c.W-6, 74)
+	width := problemWidth(c)
 	lines := wrapped(c.Face, e.page.Problem, width, canvas.Style{})
 	if withChoices && len(e.page.Choices) > 0 {
 		lines = append(lines, styledLine{}, styledLine{lead: "Enter", text: " offers:", style: muted})
@@ -189,10 +194,10 @@ func (e *explorer) drawProblem(c canvas.Canvas, withChoices bool) {
 			lines = append(lines, styledLine{text: "  " + choice.Label, style: muted})
 		}
 	}
-	if strings.Contains(e.page.Problem, "--") {
+	if withChoices && strings.Contains(e.page.Problem, "--") {
 		lines = append(append(lines, styledLine{}), wrapped(c.Face, flagAdvice, width, muted)...)
 	}
-	if len(e.page.Tabs) > 1 {
+	if withChoices && len(e.page.Tabs) > 1 {
 		lines = append(lines, styledLine{}, styledLine{lead: "Tab", text: " goes on from " + e.page.Tabs[e.page.Tab] + " to the next table.", style: muted})
 	}
 	drawLines(c.Sub(min(3, c.W/10), max(0, min(2, c.H-len(lines))), c.W, c.H), lines)

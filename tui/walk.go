@@ -35,7 +35,7 @@ func (e *explorer) drawWalk(c canvas.Canvas) {
 	switch {
 	case e.stacksWalk(c):
 		if c.H >= 7 {
-			rows := max(stackedStepRows, min(c.H/3, 7), c.H-2-e.page.Rows())
+			rows := max(stackedStepRows, min(c.H/4, 7), c.H-2-e.page.Rows())
 			table, pane = c.Rows(0, c.H-rows), c.Rows(c.H-rows, rows)
 			heading(pane, title)
 			pane = pane.Sub(2, 1, pane.W-3, pane.H)
