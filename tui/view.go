@@ -174,6 +174,8 @@ func (e *explorer) lowerHeight(c canvas.Canvas, charts []model.Chart) int {
 	}
 	if spare := (c.H - lower - wanted) % 4; spare == 1 && lower < e.page.Rows()+2 {
 		lower++ // the chart's quarters could not use the odd row
+	} else if spare == 3 && lower > 10 {
+		lower-- // with one row more they can use four
 	}
 	if e.stacksWalk(c) {
 		lower = max(lower, min(c.H-leastChart-3, 2+min(e.page.Rows(), max(5, c.H/4))+stackedStepRows))

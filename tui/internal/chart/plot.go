@@ -18,6 +18,9 @@ type plot struct {
 	dots *dotLayer
 }
 
+// mostBoxSteps is the most steps with which curves of box lines stay whole where they cross.
+const mostBoxSteps = 30
+
 func newPlot(c canvas.Canvas, chart model.Chart, y scale) *plot {
 	p := &plot{Canvas: c, chart: chart, y: y, dots: newDotLayer(c)}
 	var longest, curves int
@@ -30,7 +33,7 @@ func newPlot(c canvas.Canvas, chart model.Chart, y scale) *plot {
 	}
 	// Braille is lost in shading, and two curves of it differ only if their colours do.
 	distinct := c.Colours != canvas.NoColour && (!smooth || curves == 1) || curves == 1 && !smooth
-	p.fine = !c.ASCII && longest > 2*c.H && !shaded && distinct
+	p.fine = !c.ASCII && longest > min(2*c.H, mostBoxSteps) && !shaded && distinct
 	return p
 }
 
